@@ -1,0 +1,1 @@
+//! The discrete cosine transform of type I.

@@ -1,0 +1,302 @@
+//! What can go wrong. Numbers in errors are text, since they may lie outside the range of `f64`.
+
+use std::fmt;
+use std::path::PathBuf;
+
+/// The result of a call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// An end of an interval.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    /// The lower end.
+    Left,
+    /// The upper end.
+    Right,
+}
+
+impl Side {
+    pub(crate) const BOTH: [Side; 2] = [Side::Left, Side::Right];
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Side::Left => "left",
+            Side::Right => "right",
+        })
+    }
+}
+
+/// Any failure of this crate. The message names the offending value and a remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An interval is empty or reversed, or its breakpoints are out of order.
+    #[error(
+        "the interval from {left} to {right} is empty or reversed; list its ends and breakpoints in increasing order"
+    )]
+    #[non_exhaustive]
+    Interval {
+        /// The end given first.
+        left: String,
+        /// The end given second.
+        right: String,
+    },
+
+    /// An argument has a value that makes no sense.
+    #[error("{name} is {value}, but must be {requirement}")]
+    #[non_exhaustive]
+    Parameter {
+        /// The argument.
+        name: &'static str,
+        /// What it was.
+        value: String,
+        /// What it must be.
+        requirement: String,
+    },
+
+    /// An input is past one of the [`limits`](crate::limits).
+    #[error("{name} is {value}, past the limit of {limit}; ask for less")]
+    #[non_exhaustive]
+    Limit {
+        /// The quantity that is limited.
+        name: &'static str,
+        /// What it was.
+        value: String,
+        /// The most that it may be.
+        limit: String,
+    },
+
+    /// A formula cannot be read.
+    #[error("column {column}: {message}\n{excerpt}")]
+    #[non_exhaustive]
+    Syntax {
+        /// Where, in characters from 1.
+        column: usize,
+        /// What is wrong, with a hint where there is one.
+        message: String,
+        /// The formula near that column, and a second line that points at it.
+        excerpt: String,
+    },
+
+    /// The function has no finite value at a sample.
+    #[error(
+        "f is not finite at x = {x}: {reason}; shrink the interval, or put a breakpoint at the singularity"
+    )]
+    #[non_exhaustive]
+    NotFinite {
+        /// The sample.
+        x: String,
+        /// What was found there.
+        reason: String,
+    },
+
+    /// The caller's closure failed; this is its error.
+    #[error(transparent)]
+    Function(Box<dyn std::error::Error + Send + Sync>),
+
+    /// A point is not in the approximant's interval.
+    #[error("x = {x} is outside [{left}, {right}]; evaluate inside it, or fit on a wider interval")]
+    #[non_exhaustive]
+    Outside {
+        /// The point.
+        x: String,
+        /// The lower end.
+        left: String,
+        /// The upper end.
+        right: String,
+    },
+
+    /// The function, or one of its derivatives, jumps or has a singularity inside the interval.
+    #[error("f is not smooth near x = {x}; put a breakpoint there")]
+    #[non_exhaustive]
+    NotSmooth {
+        /// The place, to the digits that are known.
+        x: String,
+    },
+
+    /// The function approaches no limit at an end, or does so too slowly for any precision.
+    #[error(
+        "f does not settle at the {side} end, x = {end}: it still changes by {change} of its size at a distance of {distance}; move that end inwards, or change the variable"
+    )]
+    #[non_exhaustive]
+    Unsettled {
+        /// Which end.
+        side: Side,
+        /// Its position.
+        end: String,
+        /// The change that remains, relative to max |f|.
+        change: String,
+        /// The least distance that was tried.
+        distance: String,
+    },
+
+    /// The function settles at an end, but only nearer to it than the scalar type can express.
+    #[error(
+        "f does not settle at the {side} end, x = {end}, within this type's range: it still changes by {change} of its size at a distance of {distance}; use more precision (rug::Float has the range), or a larger tolerance"
+    )]
+    #[non_exhaustive]
+    Range {
+        /// Which end.
+        side: Side,
+        /// Its position.
+        end: String,
+        /// The change that remains, relative to max |f|.
+        change: String,
+        /// The least distance that the type can express.
+        distance: String,
+    },
+
+    /// A closure of plain `x` cannot see near enough to an end that is not zero.
+    #[error(
+        "f has not settled at the {side} end: it still changes by {change} of its size within one rounding step of {end}; use `run_at` and `Point::from_{side}` for the distance to that end, or more precision"
+    )]
+    #[non_exhaustive]
+    EndRounding {
+        /// Which end.
+        side: Side,
+        /// Its position.
+        end: String,
+        /// The change that remains, relative to max |f|.
+        change: String,
+    },
+
+    /// The samples are noisier than the tolerance.
+    #[error(
+        "f has noise of about {level} of its size, strongest near x = {x}, which the tolerance {tolerance} does not allow; use more precision, a form of f without cancellation, or a larger tolerance"
+    )]
+    #[non_exhaustive]
+    Noise {
+        /// The noise, relative to max |f|.
+        level: String,
+        /// Where it is strongest.
+        x: String,
+        /// The tolerance that was asked for.
+        tolerance: String,
+    },
+
+    /// The tolerance needs a higher degree, or more samples, than is allowed.
+    #[error(
+        "f is not resolved within the limit of {limit} {name}: the error is still {reached} of its size, largest near x = {x}; raise the limit, put a breakpoint there, or use a larger tolerance"
+    )]
+    #[non_exhaustive]
+    Unresolved {
+        /// What is limited.
+        name: &'static str,
+        /// The limit.
+        limit: usize,
+        /// The error of the best attempt, relative to max |f|.
+        reached: String,
+        /// Where that error is largest.
+        x: String,
+    },
+
+    /// The caller's progress callback asked to stop.
+    #[error("cancelled by the caller")]
+    Cancelled,
+
+    /// An integral does not exist, or converges too slowly to tell.
+    #[error(
+        "the integral diverges at x = {end}, or converges too slowly to tell: {reason}; integrate over an interval that stops short of it"
+    )]
+    #[non_exhaustive]
+    Divergent {
+        /// The end at fault.
+        end: String,
+        /// How the function behaves there.
+        reason: String,
+    },
+
+    /// A value was asked for at or too near a blow-up, where no digit of it is known.
+    #[error(
+        "no digit of the value at x = {x} is known, since the approximant's weight blows up there; stay further from that end, or fit to a smaller tolerance"
+    )]
+    #[non_exhaustive]
+    Unbounded {
+        /// The point.
+        x: String,
+    },
+
+    /// Two approximants are on different intervals.
+    #[error("the domains differ, {first} and {second}; fit both functions on one interval")]
+    #[non_exhaustive]
+    DomainMismatch {
+        /// The interval of the left operand.
+        first: String,
+        /// The interval of the right operand.
+        second: String,
+    },
+
+    /// A divisor is zero somewhere, to within its error.
+    #[error(
+        "division through zero: the divisor vanishes near x = {x}; fit the quotient itself, with a breakpoint there if that is inside the interval"
+    )]
+    #[non_exhaustive]
+    DivisionByZero {
+        /// The zero.
+        x: String,
+    },
+
+    /// A bound could not be proved.
+    #[error("no proof {place}: {reason}")]
+    #[non_exhaustive]
+    Unproved {
+        /// Where the proof fails, such as `near x = 0.3`.
+        place: String,
+        /// Why, with a remedy where there is one.
+        reason: String,
+    },
+
+    /// A saved approximant is cut, altered, inconsistent, or from a newer version.
+    #[error("not a usable endfun file: {reason}")]
+    #[non_exhaustive]
+    Format {
+        /// What is wrong, with a remedy.
+        reason: String,
+    },
+
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+}
+
+impl Error {
+    /// Whether the input was at fault, as opposed to a sound request that could not be met.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(
+            self,
+            Error::Interval { .. }
+                | Error::Parameter { .. }
+                | Error::Limit { .. }
+                | Error::Syntax { .. }
+                | Error::NotFinite { .. }
+                | Error::Outside { .. }
+                | Error::DomainMismatch { .. }
+                | Error::Format { .. }
+                | Error::Io { .. }
+        )
+    }
+
+    pub(crate) fn parameter(
+        name: &'static str,
+        value: impl fmt::Display,
+        requirement: impl Into<String>,
+    ) -> Self {
+        Error::Parameter { name, value: value.to_string(), requirement: requirement.into() }
+    }
+
+    pub(crate) fn limit(
+        name: &'static str,
+        value: impl fmt::Display,
+        limit: impl fmt::Display,
+    ) -> Self {
+        Error::Limit { name, value: value.to_string(), limit: limit.to_string() }
+    }
+}

@@ -1,0 +1,45 @@
+//! Hard limits on input. Past one, a call fails at once with [`Error::Limit`].
+//!
+//! A later release may raise them.
+
+use crate::error::{Error, Result};
+
+/// The most characters in a formula.
+pub const FORMULA_LENGTH: usize = 20_000;
+/// The deepest nesting in a formula.
+pub const FORMULA_DEPTH: usize = 200;
+/// The most decimal digits in a tolerance.
+pub const DIGITS: u32 = 20_000;
+/// The highest working precision.
+pub const BITS: u32 = 70_000;
+/// The highest degree of a series.
+pub const DEGREE: usize = 1 << 24;
+/// The highest degree times working precision, each coefficient counted as at least 64 bits.
+pub const DEGREE_TIMES_BITS: u64 = 1 << 30;
+/// The largest file that is read, in bytes.
+pub const FILE_BYTES: u64 = 1 << 30;
+
+pub(crate) fn check_bits(bits: u32) -> Result<()> {
+    match bits {
+        0..16 => Err(Error::parameter("the precision in bits", bits, "at least 16")),
+        16..=BITS => Ok(()),
+        _ => Err(Error::limit("the precision in bits", bits, BITS)),
+    }
+}
+
+/// The highest degree allowed at this precision.
+pub(crate) fn highest_degree(bits: u32) -> usize {
+    DEGREE.min((DEGREE_TIMES_BITS / u64::from(bits.max(64))) as usize)
+}
+
+pub(crate) fn check_degree(degree: usize, bits: u32) -> Result<()> {
+    if degree == 0 {
+        Err(Error::parameter("the degree n", 0, "at least 1"))
+    } else if degree > DEGREE {
+        Err(Error::limit("the degree n", degree, DEGREE))
+    } else if degree > highest_degree(bits) {
+        Err(Error::limit("n times the precision", format!("{degree} × {bits}"), DEGREE_TIMES_BITS))
+    } else {
+        Ok(())
+    }
+}

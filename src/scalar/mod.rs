@@ -1,0 +1,205 @@
+//! The number types: real scalars of any precision, and real or complex values over them.
+
+mod adapter;
+mod machine;
+#[cfg(feature = "rug")]
+mod mpfr;
+mod parallel;
+mod value;
+
+use std::fmt::Debug;
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+pub use adapter::Adapter;
+pub(crate) use parallel::map_indices;
+pub use value::Value;
+pub(crate) use value::{Parts, Split};
+
+/// A real floating-point type: `f32`, `f64`, `rug::Float`, or any `num_traits::Float` inside an
+/// [`Adapter`].
+///
+/// Precision is explicit. A constructor takes `bits`, which a type of fixed precision ignores, and
+/// an operation keeps the precision of its left operand. The trait is sealed.
+///
+/// ```
+/// use endfun::Real;
+///
+/// fn half_turn<T: Real>(x: T) -> T {
+///     (T::pi(x.bits()) * &x).cos()
+/// }
+/// assert_eq!(half_turn(1.0_f64), -1.0);
+/// ```
+pub trait Real:
+    Value<Real = Self>
+    + Kernel
+    + PartialOrd
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + for<'a> Add<&'a Self, Output = Self>
+    + for<'a> Sub<&'a Self, Output = Self>
+    + for<'a> Mul<&'a Self, Output = Self>
+    + for<'a> Div<&'a Self, Output = Self>
+    + for<'a> AddAssign<&'a Self>
+    + for<'a> SubAssign<&'a Self>
+    + for<'a> MulAssign<&'a Self>
+    + for<'a> DivAssign<&'a Self>
+{
+    /// How a number is passed: by value for `Copy` types, by reference for `rug::Float`.
+    type Arg<'a>: std::borrow::Borrow<Self>;
+
+    /// This number in the form in which closures and evaluation take it.
+    fn as_arg(&self) -> Self::Arg<'_>;
+    /// The number of bits in the significand.
+    fn bits(&self) -> u32;
+    /// This number, rounded or padded to `bits`.
+    fn with_bits(&self, bits: u32) -> Self;
+    /// The number nearest to `value`.
+    fn from_f64(value: f64, bits: u32) -> Self;
+    /// The number nearest to `value`.
+    fn from_int(value: i64, bits: u32) -> Self;
+    /// The number nearest to a decimal such as `-1.5e-400` or `inf`; `None` for other text.
+    fn from_decimal(text: &str, bits: u32) -> Option<Self>;
+    /// A decimal that [`from_decimal`](Real::from_decimal) reads back to the same number.
+    fn to_decimal(&self) -> String;
+    /// The nearest `f64`, which may underflow or overflow.
+    fn to_f64(&self) -> f64;
+    /// `log₂|self|`, which is in range even where the number itself is not.
+    fn log2_abs(&self) -> f64;
+    /// Whether the number is neither infinite nor NaN.
+    fn is_finite(&self) -> bool;
+    /// π.
+    fn pi(bits: u32) -> Self;
+    /// `|self|`.
+    fn abs(self) -> Self;
+    /// `√self`.
+    fn sqrt(self) -> Self;
+    /// `e^self`.
+    fn exp(self) -> Self;
+    /// `e^self − 1`, accurate near 0.
+    fn exp_m1(self) -> Self;
+    /// The natural logarithm.
+    fn ln(self) -> Self;
+    /// `log(1 + self)`, accurate near 0.
+    fn ln_1p(self) -> Self;
+    /// `self^exponent`.
+    fn power(self, exponent: &Self) -> Self;
+    /// The sine.
+    fn sin(self) -> Self;
+    /// The cosine.
+    fn cos(self) -> Self;
+    /// The sine and the cosine.
+    fn sin_and_cos(self) -> (Self, Self);
+    /// The inverse tangent.
+    fn atan(self) -> Self;
+    /// The hyperbolic sine.
+    fn sinh(self) -> Self;
+    /// The hyperbolic cosine.
+    fn cosh(self) -> Self;
+    /// The inverse hyperbolic sine.
+    fn asinh(self) -> Self;
+}
+
+/// What the algorithms need of a scalar beyond [`Real`]. No other crate can name it, which seals
+/// `Real`; its methods are not part of the public API.
+#[doc(hidden)]
+pub trait Kernel: Sized + Clone + Debug {
+    /// Whether arithmetic is slow enough for threads to pay.
+    const SLOW: bool;
+
+    /// The precision, if the type has only one.
+    fn fixed_bits() -> Option<u32>;
+    /// `log₂` of the least positive number that has full precision.
+    fn log2_least() -> f64;
+    /// `self · 2^exponent`.
+    fn ldexp(self, exponent: i64) -> Self;
+    /// `self · factor`.
+    fn times(self, factor: i64) -> Self;
+    /// `self / divisor`.
+    fn over(self, divisor: i64) -> Self;
+    /// `self + term`.
+    fn plus(self, term: i64) -> Self;
+    /// `self = source`. This and the next three keep the precision and the allocation of `self`.
+    fn set(&mut self, source: &Self);
+    /// `self = a + b`.
+    fn set_sum(&mut self, a: &Self, b: &Self);
+    /// `self = a − b`.
+    fn set_difference(&mut self, a: &Self, b: &Self);
+    /// `self = a · b`.
+    fn set_product(&mut self, a: &Self, b: &Self);
+}
+
+/// Conveniences that follow from [`Real`].
+pub(crate) trait RealExt: Real {
+    /// An integer at the precision of `self`.
+    fn int(&self, value: i64) -> Self {
+        Self::from_int(value, self.bits())
+    }
+
+    /// `2^log2`, to about the relative accuracy of `f64` but over the whole range of the type.
+    fn from_log2(log2: f64, bits: u32) -> Self {
+        if !log2.is_finite() {
+            return Self::from_f64(log2.exp2(), bits);
+        }
+        let whole = log2.floor();
+        Self::from_f64((log2 - whole).exp2(), bits).ldexp(whole as i64)
+    }
+
+    fn is_nil(&self) -> bool {
+        *self == Self::from_int(0, 2)
+    }
+
+    fn is_above_zero(&self) -> bool {
+        *self > Self::from_int(0, 2)
+    }
+
+    fn is_below_zero(&self) -> bool {
+        *self < Self::from_int(0, 2)
+    }
+
+    fn larger(self, other: Self) -> Self {
+        if other > self { other } else { self }
+    }
+
+    fn smaller(self, other: Self) -> Self {
+        if other < self { other } else { self }
+    }
+
+    /// A short form for messages, good for any exponent.
+    fn brief(&self) -> String {
+        let (value, log2) = (self.to_f64(), self.log2_abs());
+        if log2.is_finite() && log2.abs() > 1000.0 {
+            let sign = if self.is_below_zero() { "-" } else { "" };
+            format!("{sign}{}", magnitude(log2))
+        } else if log2.is_finite() && !(-14.0..40.0).contains(&log2) {
+            format!("{value:e}")
+        } else {
+            format!("{value}")
+        }
+    }
+}
+
+impl<T: Real> RealExt for T {}
+
+/// `2^log2` as a decimal of two digits, such as `3.1e-400`.
+pub(crate) fn magnitude(log2: f64) -> String {
+    if !log2.is_finite() {
+        return format!("{}", log2.exp2());
+    }
+    let log10 = log2 * std::f64::consts::LOG10_2;
+    // Mantissas from 9.95 round to 1.0 of the next decade.
+    let exponent = (log10 - 0.995_f64.log10()).floor();
+    format!("{:.1}e{exponent}", 10_f64.powf(log10 - exponent))
+}
+
+/// `log₂(2^a + 2^b)`.
+pub(crate) fn log2_sum(a: f64, b: f64) -> f64 {
+    let (low, high) = (a.min(b), a.max(b));
+    if low.is_finite() && high.is_finite() {
+        high + (1.0 + (low - high).exp2()).log2()
+    } else {
+        high
+    }
+}

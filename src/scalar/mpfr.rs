@@ -1,0 +1,108 @@
+//! `rug::Float` as a scalar.
+
+use rug::float::{Constant, exp_min, prec_min};
+use rug::ops::Pow;
+use rug::{Assign, Float};
+
+use super::machine::inherent_functions;
+use super::{Kernel, Real};
+
+/// A precision that MPFR accepts.
+fn precision(bits: u32) -> u32 {
+    bits.clamp(prec_min(), i32::MAX as u32)
+}
+
+impl Kernel for Float {
+    const SLOW: bool = true;
+
+    fn fixed_bits() -> Option<u32> {
+        None
+    }
+    fn log2_least() -> f64 {
+        f64::from(exp_min())
+    }
+    fn ldexp(self, exponent: i64) -> Self {
+        self << exponent.clamp((-i32::MAX).into(), i32::MAX.into()) as i32
+    }
+    fn times(self, factor: i64) -> Self {
+        self * factor
+    }
+    fn over(self, divisor: i64) -> Self {
+        self / divisor
+    }
+    fn plus(self, term: i64) -> Self {
+        self + term
+    }
+    #[inline]
+    fn set(&mut self, source: &Self) {
+        self.assign(source);
+    }
+    #[inline]
+    fn set_sum(&mut self, a: &Self, b: &Self) {
+        self.assign(a + b);
+    }
+    #[inline]
+    fn set_difference(&mut self, a: &Self, b: &Self) {
+        self.assign(a - b);
+    }
+    #[inline]
+    fn set_product(&mut self, a: &Self, b: &Self) {
+        self.assign(a * b);
+    }
+}
+
+impl Real for Float {
+    type Arg<'a> = &'a Float;
+
+    fn as_arg(&self) -> &Float {
+        self
+    }
+    fn bits(&self) -> u32 {
+        self.prec()
+    }
+    fn with_bits(&self, bits: u32) -> Self {
+        Float::with_val(precision(bits), self)
+    }
+    fn from_f64(value: f64, bits: u32) -> Self {
+        Float::with_val(precision(bits), value)
+    }
+    fn from_int(value: i64, bits: u32) -> Self {
+        Float::with_val(precision(bits), value)
+    }
+    fn from_decimal(text: &str, bits: u32) -> Option<Self> {
+        // rug's own grammar is wider (spaces, underscores, `@`); every type reads the same one.
+        f64::from_decimal(text, bits)?;
+        Some(Float::with_val(precision(bits), Float::parse(text).ok()?))
+    }
+    fn to_decimal(&self) -> String {
+        if !self.is_normal() {
+            return format!("{:e}", self.to_f64());
+        }
+        let (negative, digits, exponent) = self.to_sign_string_exp(10, None);
+        let (first, rest) = digits.trim_end_matches('0').split_at(1);
+        let sign = if negative { "-" } else { "" };
+        let point = if rest.is_empty() { "" } else { "." };
+        format!("{sign}{first}{point}{rest}e{}", exponent.unwrap_or(1) - 1)
+    }
+    fn to_f64(&self) -> f64 {
+        Float::to_f64(self)
+    }
+    fn log2_abs(&self) -> f64 {
+        let (significand, exponent) = self.to_f64_exp();
+        significand.abs().log2() + f64::from(exponent)
+    }
+    fn is_finite(&self) -> bool {
+        Float::is_finite(self)
+    }
+    fn pi(bits: u32) -> Self {
+        Float::with_val(precision(bits), Constant::Pi)
+    }
+    fn power(self, exponent: &Self) -> Self {
+        self.pow(exponent)
+    }
+    fn sin_and_cos(self) -> (Self, Self) {
+        let cosine = Float::new(self.prec());
+        self.sin_cos(cosine)
+    }
+    inherent_functions!(Float);
+}
