@@ -1,0 +1,217 @@
+//! Γ, Bessel's J, Jacobi's sn and the complex error function.
+//!
+//! The formulas are from the NIST Digital Library of Mathematical Functions (DLMF).
+
+use rug::Float;
+
+use super::real::{COARSE, down, up};
+use super::{ComplexInterval, Fault, Interval};
+
+/// The highest order of a Bessel function.
+pub(crate) const HIGHEST_BESSEL_ORDER: u32 = 200;
+/// Beyond this, Γ overflows or underflows MPFR's range.
+const GAMMA_RANGE: f64 = 1e8;
+/// The largest modulus of a complex argument for which a power series is summed.
+const SERIES_RANGE: f64 = 2500.0;
+
+impl Interval {
+    /// The gamma function.
+    pub fn gamma(&self) -> Self {
+        let bits = self.bits;
+        if self.flaw.is_some() {
+            return self.clone();
+        }
+        if self.low <= 0 && up(self.stored_bits(), self.low.ceil_ref()) <= self.high {
+            return Self::flawed(Fault::Pole.certain_if(self.is_point()), bits);
+        }
+        if self.low < -GAMMA_RANGE {
+            return Self::flawed(Fault::Unsupported.certain_if(true), bits);
+        }
+        let at = |x: &Float| Self::new(x.gamma_ref(), bits);
+        if self.low > GAMMA_RANGE {
+            return at(&Float::with_val(53, GAMMA_RANGE));
+        }
+        if self.is_point() {
+            return at(&self.low);
+        }
+        if self.high > GAMMA_RANGE {
+            return Self::entire(bits).within(0.0, f64::INFINITY);
+        }
+        // Between poles log|Γ| is convex: its slope ψ increases, and it lies above its tangents.
+        let slopes = (down(COARSE, self.low.digamma_ref()), up(COARSE, self.high.digamma_ref()));
+        let slopes = Self::between(slopes.0, slopes.1, bits);
+        let step = Self::between(Float::new(COARSE), self.width(), bits);
+        let first = at(&self.low);
+        if self.is_thin() && (&slopes * &step).largest() < 1e-5 {
+            return ((slopes * step).aimed(COARSE).exp_m1() * &first) + &first;
+        }
+        let ends = first.hull(&at(&self.high));
+        if !slopes.contains(&0) {
+            ends
+        } else if self.low > 0 && self.width() > 0.01 {
+            // The least value on the positive axis is 0.88560319….
+            ends.hull(&(self.int(8_856_031) / 10_000_000))
+        } else {
+            ends.hull(&(first * (Self::exactly(&slopes.low, bits) * step).exp()))
+        }
+    }
+
+    /// The Bessel function `Jₙ(x)` of the first kind, for an order up to 200 in size.
+    pub fn bessel_j(&self, order: i32) -> Self {
+        let size = order.unsigned_abs();
+        if self.flaw.is_some() || size > HIGHEST_BESSEL_ORDER {
+            let flaw = self.flaw.unwrap_or(Fault::Unsupported.certain_if(true));
+            return Self::flawed(flaw, self.bits);
+        }
+        if order < 0 {
+            // J₋ₙ(x) = Jₙ(−x). MPFR aborts on a negative order with a large argument.
+            return (-self).bessel_j(-order);
+        }
+        if !self.is_reducible() || self.width() > 4 {
+            // |Jₙ(x)| ≤ 0.7858 |x|^(-1/3): Landau, "Bessel functions: monotonicity and bounds".
+            let decay = Self::exactly(&self.least().max(&Float::with_val(2, 1)), self.bits).cbrt();
+            return decay.recip().symmetric();
+        }
+        // Jₙ′ = (Jₙ₋₁ − Jₙ₊₁)/2, and |Jₖ(x)| ≤ min(1, |x/2|ᵏ/k!) (DLMF 10.14.1 and 10.14.4).
+        let half = Self::exactly(&self.largest(), COARSE) / 2;
+        let bound = |k: u32| {
+            let power = half.powi(k as i32) / Self::new(Float::factorial(k), COARSE);
+            if power.high < 1 { power } else { half.int(1) }
+        };
+        let slope = (bound(size.abs_diff(1)) + bound(size + 1)) / 2;
+        let centre = self.midpoint();
+        let step = (self - Self::exactly(&centre, self.bits)).with_bits(COARSE);
+        (Self::new(centre.jn_ref(order), self.bits) + slope.symmetric() * step).within(-1.0, 1.0)
+    }
+
+    /// Jacobi's elliptic function `sn(x, m)`, with the parameter `m = k²`.
+    pub fn sn(&self, parameter: &Self) -> Self {
+        ComplexInterval::from(self.clone()).sn(parameter).re.within(-1.0, 1.0)
+    }
+}
+
+impl ComplexInterval {
+    /// This box, widened by the largest size in `radius`. A real one stays real if `real` is set.
+    fn widened(&self, radius: &Interval, real: bool) -> Self {
+        let radius = radius.symmetric();
+        Self::new(&self.re + &radius, if real { self.im.clone() } else { &self.im + &radius })
+    }
+
+    /// `Σ tₖ`, with `t₀ = 1` and `tₖ = tₖ₋₁ · self / divisor(k)`. From `k = settled` on,
+    /// `|divisor(k)|` must not decrease.
+    fn series(&self, settled: i64, divisor: impl Fn(i64) -> Self) -> Self {
+        let (mut sum, mut term) = (self.int(1), self.int(1));
+        let mut peak = sum.largest();
+        for k in 1.. {
+            let ratio = self / divisor(k);
+            // Once the ratio stays below ½, the last term bounds all that follow.
+            let small = term.largest() << self.bits() <= peak;
+            if !term.is_finite() || (k >= settled && small && ratio.largest() <= 0.5) {
+                break;
+            }
+            term = term * ratio;
+            sum = sum + &term;
+            peak.max_mut(&term.largest());
+        }
+        sum.widened(&term.modulus(), false)
+    }
+
+    fn within_series_range(&self, size: &Self, function: impl FnOnce(&Self) -> Self) -> Self {
+        if size.largest() > SERIES_RANGE {
+            let certain = size.modulus().low > SERIES_RANGE;
+            return self.failing(Fault::Unsupported.certain_if(certain));
+        }
+        function(self)
+    }
+
+    /// The error function. Off the real axis, `|z|` must be at most 50.
+    pub fn erf(&self) -> Self {
+        self.real_or(Interval::erf, |z| {
+            let square = z.square();
+            // DLMF 7.6.2.
+            z.within_series_range(&square, |z| {
+                let sum = (&square * 2).series(1, |k| z.int(2 * k + 1));
+                let scale = 2 / Interval::pi(z.bits()).sqrt();
+                (sum * z * (-&square).exp()).times_real(&scale)
+            })
+        })
+    }
+
+    /// The gamma function. Off the real axis, `|z|` must be at most 2500.
+    pub fn gamma(&self) -> Self {
+        let split = |z: &Self| {
+            // Γ(z) = γ(z, N) + Γ(z, N), the first by DLMF 8.5.1. For N ≥ 2|z| the second is at most
+            // 2 |N^z| e^(-N) / N in size.
+            let size = z.largest().to_f64().ceil() as i64;
+            let cut = z.int(i64::from(z.bits()) + 6 * size);
+            let sum = cut.series(size + 1, |k| z + z.int(k)) / z;
+            sum.widened(&(2 / &cut.re), false) * (cut.ln() * z - &cut).exp()
+        };
+        self.real_or(Interval::gamma, |z| z.within_series_range(z, split))
+    }
+
+    /// The Bessel function `Jₙ(z)` of the first kind, for an order up to 200 in size. Off the real
+    /// axis, `|z|` must be at most 2500.
+    pub fn bessel_j(&self, order: i32) -> Self {
+        let size = order.unsigned_abs();
+        if size > HIGHEST_BESSEL_ORDER {
+            return self.failing(Fault::Unsupported.certain_if(true));
+        }
+        // DLMF 10.2.2, and J₋ₙ(z) = Jₙ(−z).
+        let sum = |z: &Self| {
+            let half = z / if order < 0 { -2 } else { 2 };
+            let sum = (-half.square()).series(1, |k| z.int(k * (k + i64::from(size))));
+            sum * half.powi(size as i32)
+                / Self::from(Interval::new(Float::factorial(size), z.bits()))
+        };
+        self.real_or(|x| x.bessel_j(order), |z| z.within_series_range(z, sum))
+    }
+
+    /// Jacobi's elliptic function `sn(z, m)`, with a real parameter `m = k²`.
+    pub fn sn(&self, parameter: &Interval) -> Self {
+        let bits = self.bits().max(parameter.bits);
+        let mut m = parameter.clone().aimed(bits);
+        if let Some(flaw) = self.re.flaw.or(m.flaw) {
+            return Self::flawed(flaw, bits);
+        }
+        if m.to_i32() == Some(1) {
+            return self.tanh();
+        }
+        if m.contains(&1) || !m.is_finite() {
+            return self.failing(Fault::Unsupported.possible());
+        }
+        if m.low > 1 {
+            // DLMF 22.17.2.
+            let k = m.sqrt();
+            return self.times_real(&k).sn(&m.recip()).times_real(&k.recip());
+        }
+        // The descending Landen transformation (DLMF 22.7.1 and 22.7.2) squares m at each step.
+        let (mut v, mut moduli) = (self.clone(), Vec::new());
+        while m.largest() << bits > 1 && m.is_finite() && moduli.len() < 64 {
+            let k = &m / ((1 - &m).sqrt() + 1).square();
+            v = v.times_real(&(&k + 1).recip());
+            m = k.square();
+            moduli.push(k);
+        }
+        let base = v.sn_near_sine(&m);
+        moduli
+            .iter()
+            .rev()
+            .fold(base, |s, k| s.times_real(&(k + 1)) / (s.square().times_real(k) + 1))
+    }
+
+    /// `sn(v, m)` for a tiny `m`. It is `sin φ`, where `φ′ = √(1 − m sin²φ)`. While `φ` is within 1
+    /// of `v`, `C = cosh(|Im v| + 1)` bounds its sine and cosine, so `|φ − v| ≤ |m| C² |v|`.
+    fn sn_near_sine(&self, m: &Interval) -> Self {
+        let bound = (self.im.with_bits(COARSE).abs() + 1).cosh();
+        let rate = m.with_bits(COARSE).abs() * bound.square();
+        let drift = &rate * self.modulus().with_bits(COARSE);
+        if rate.high < 0.5 && drift.high < 1 {
+            self.sin().widened(&(drift * bound), self.is_real())
+        } else if rate.high < 0.5 && self.is_real() {
+            self.re.int(1).symmetric().into()
+        } else {
+            self.failing(Fault::Unsupported.possible())
+        }
+    }
+}

@@ -1,0 +1,281 @@
+//! Tokens to a program, by recursive descent. Only nesting recurses, and its depth is limited.
+//!
+//! ```text
+//! sum     = product (("+" | "-") product)*
+//! product = signed (("*" | "/") signed)*
+//! signed  = ("+" | "-")* power
+//! power   = atom ("^" signed)?
+//! atom    = number | name | name "(" sum ("," sum)? ")" | "(" sum ")"
+//! ```
+
+use rug::Integer;
+
+use super::Meaning;
+use super::builder::Builder;
+use super::names::{Callee, advice_on_name, advice_on_symbol, callee};
+use super::program::Op;
+use super::token::{Kind, Token, tokens};
+use crate::enclosure::{Elementary, HIGHEST_BESSEL_ORDER};
+use crate::error::{Error, Result};
+use crate::limits::FORMULA_DEPTH;
+
+/// The most characters shown on either side of a syntax error.
+const EXCERPT_REACH: usize = 36;
+const MOST_HINTS: usize = 4;
+
+/// What the text means, and the hints that it deserves.
+pub(super) fn parse(text: &str) -> Result<(Meaning, Vec<String>)> {
+    let tokens = tokens(text);
+    let signed = matches!(tokens[0].kind, Kind::Symbol('+' | '-'));
+    if let [Token { kind: Kind::Name(name), .. }, _] = &tokens[usize::from(signed)..]
+        && is_infinity(name)
+    {
+        let negative = tokens[0].kind == Kind::Symbol('-');
+        return Ok((Meaning::Infinite { negative }, Vec::new()));
+    }
+    let complex = tokens.iter().any(|token| matches!(&token.kind, Kind::Name(name) if name == "i"));
+    let builder = Builder::new(complex);
+    let mut parser = Parser { text, tokens: &tokens, next: 0, depth: 0, builder, hints: vec![] };
+    parser.sum()?;
+    if *parser.peek() != Kind::End {
+        return Err(parser.unexpected("an operator"));
+    }
+    Ok((Meaning::Finite(parser.builder.finish()?), parser.hints))
+}
+
+fn is_infinity(name: &str) -> bool {
+    matches!(name, "inf" | "infinity")
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    tokens: &'a [Token],
+    next: usize,
+    depth: usize,
+    builder: Builder,
+    hints: Vec<String>,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> &'a Kind {
+        &self.tokens[self.next].kind
+    }
+
+    fn take(&mut self, symbol: char) -> bool {
+        let found = *self.peek() == Kind::Symbol(symbol);
+        self.next += usize::from(found);
+        found
+    }
+
+    fn nested(&mut self, rule: fn(&mut Self) -> Result<()>) -> Result<()> {
+        self.depth += 1;
+        if self.depth > FORMULA_DEPTH {
+            let depth = format!("at least {}", self.depth);
+            return Err(Error::limit("the nesting of the formula", depth, FORMULA_DEPTH));
+        }
+        rule(self)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn chain(&mut self, rule: fn(&mut Self) -> Result<()>, ops: [(char, Op); 2]) -> Result<()> {
+        rule(self)?;
+        while let Some((_, op)) = ops.iter().find(|(symbol, _)| self.take(*symbol)) {
+            rule(self)?;
+            self.builder.push(op.clone());
+        }
+        Ok(())
+    }
+
+    fn sum(&mut self) -> Result<()> {
+        self.chain(Self::product, [('+', Op::Add), ('-', Op::Subtract)])
+    }
+
+    fn product(&mut self) -> Result<()> {
+        self.chain(Self::signed, [('*', Op::Multiply), ('/', Op::Divide)])
+    }
+
+    fn signed(&mut self) -> Result<()> {
+        let mut negative = false;
+        while let Kind::Symbol(sign @ ('+' | '-')) = self.peek() {
+            negative ^= *sign == '-';
+            self.next += 1;
+        }
+        self.power()?;
+        if negative {
+            self.builder.push(Op::Negate);
+        }
+        Ok(())
+    }
+
+    fn power(&mut self) -> Result<()> {
+        self.atom()?;
+        if self.take('^') {
+            self.hint_at_fraction();
+            let natural = self.builder.take_e();
+            self.nested(Self::signed)?;
+            self.builder.push(if natural { Op::Call(Elementary::Exp) } else { Op::Power });
+        }
+        Ok(())
+    }
+
+    /// Warns of an exponent that reads as a fraction in lowest terms: `x^1/3`, but not `x^3/6`.
+    fn hint_at_fraction(&mut self) {
+        let sign = if *self.peek() == Kind::Symbol('-') { "-" } else { "" };
+        let whole = |token: &Token| match &token.kind {
+            Kind::Number { digits, exponent: 0 } => digits.parse::<u32>().ok(),
+            _ => None,
+        };
+        if let [top, slash, bottom, ..] = &self.tokens[self.next + sign.len()..]
+            && slash.kind == Kind::Symbol('/')
+            && let (Some(p), Some(q @ 2..)) = (whole(top), whole(bottom))
+            && Integer::from(p).gcd_u(q) == 1
+            && self.hints.len() < MOST_HINTS
+        {
+            self.hints.push(format!(
+                "column {}: ^{sign}{p}/{q} raises to the power {sign}{p} and then divides by {q}; \
+                 for a fractional power write ^({sign}{p}/{q})",
+                self.column(self.next - 1)
+            ));
+        }
+    }
+
+    fn atom(&mut self) -> Result<()> {
+        let start = self.next;
+        match self.peek() {
+            Kind::Number { digits, exponent } => {
+                self.next += 1;
+                self.builder.push_decimal(digits, *exponent)
+            }
+            Kind::Name(name) => {
+                self.next += 1;
+                let op = match name.as_str() {
+                    "x" => Op::X,
+                    "pi" => Op::Pi,
+                    "e" => Op::E,
+                    "i" => Op::I,
+                    _ => return self.call(name, start),
+                };
+                self.builder.push(op);
+                Ok(())
+            }
+            Kind::Symbol('(') => {
+                self.next += 1;
+                self.nested(Self::sum)?;
+                self.close(start)
+            }
+            _ => Err(self.unexpected("a number, a name or `(`")),
+        }
+    }
+
+    fn close(&mut self, opening: usize) -> Result<()> {
+        match self.peek() {
+            _ if self.take(')') => Ok(()),
+            Kind::End => Err(self.error(opening, "this `(` is never closed".into())),
+            _ => Err(self.unexpected("an operator or `)`")),
+        }
+    }
+
+    fn call(&mut self, name: &str, start: usize) -> Result<()> {
+        let callee = callee(name).ok_or_else(|| self.unknown(name, start))?;
+        let usage = match callee {
+            Callee::BesselJ => "n,x",
+            Callee::Sn => "u,m",
+            _ => "x",
+        };
+        let misused = |parser: &Self, problem: &str| {
+            parser.error(parser.next, format!("{name} {problem}; write {name}({usage})"))
+        };
+        if !self.take('(') {
+            return Err(misused(self, "needs brackets round its argument"));
+        }
+        self.nested(Self::sum)?;
+        let mut order = 0;
+        if let Callee::BesselJ | Callee::Sn = callee {
+            if !self.take(',') {
+                return Err(misused(self, "takes two arguments"));
+            }
+            if let Callee::BesselJ = callee {
+                order = self.bessel_order(start + 2)?;
+            }
+            self.nested(Self::sum)?;
+        }
+        if *self.peek() == Kind::Symbol(',') {
+            return Err(misused(self, "has an argument too many, or a comma for a decimal point"));
+        }
+        self.close(start + 1)?;
+        let reciprocal = Op::PowerRatio(-1, 1);
+        let ops = match callee {
+            Callee::Plain(function) => vec![Op::Call(function)],
+            Callee::Reciprocal(function) => vec![Op::Call(function), reciprocal],
+            Callee::OfReciprocal(function) => vec![reciprocal, Op::Call(function)],
+            Callee::BesselJ => vec![Op::Call(Elementary::BesselJ(order))],
+            Callee::Sn => vec![Op::Sn],
+        };
+        ops.into_iter().for_each(|op| self.builder.push(op));
+        Ok(())
+    }
+
+    fn bessel_order(&mut self, at: usize) -> Result<i32> {
+        match self.builder.take_ratio() {
+            Some((order, 1)) if order.unsigned_abs() <= HIGHEST_BESSEL_ORDER => Ok(order),
+            Some((order, 1)) => {
+                Err(Error::limit("the order of besselj", order, HIGHEST_BESSEL_ORDER))
+            }
+            _ => Err(self.error(at, "the order n in besselj(n,x) must be a whole number".into())),
+        }
+    }
+
+    /// The text of a token, made fit for a message.
+    fn quote(&self, index: usize) -> String {
+        let text = &self.text[self.tokens[index].span.clone()];
+        text.chars().take(EXCERPT_REACH).map(printable).collect()
+    }
+
+    fn unknown(&self, name: &str, at: usize) -> Error {
+        let message = if is_infinity(name) {
+            "infinity can only stand alone, as the end of an interval".into()
+        } else {
+            format!("unknown name `{}`; {}", self.quote(at), advice_on_name(name))
+        };
+        self.error(at, message)
+    }
+
+    fn unexpected(&self, expected: &str) -> Error {
+        let found = self.quote(self.next);
+        let message = match self.peek() {
+            Kind::End if self.next == 0 => "the formula is empty".into(),
+            Kind::End => format!("the formula ends where {expected} should follow"),
+            Kind::Number { .. } | Kind::Name(_) | Kind::Symbol('(') => {
+                let before = self.quote(self.next - 1);
+                format!("an operator is missing; for a product write {before}*{found}")
+            }
+            Kind::Symbol(symbol) => {
+                let advice = advice_on_symbol(*symbol).map(|advice| format!("; {advice}"));
+                format!("expected {expected}, found `{found}`{}", advice.unwrap_or_default())
+            }
+        };
+        self.error(self.next, message)
+    }
+
+    fn column(&self, index: usize) -> usize {
+        self.text[..self.tokens[index].span.start].chars().count() + 1
+    }
+
+    fn error(&self, index: usize, message: String) -> Error {
+        let column = self.column(index);
+        let skipped = (column - 1).saturating_sub(EXCERPT_REACH);
+        let shown = self.text.chars().skip(skipped).take(2 * EXCERPT_REACH);
+        let line: String = shown.map(printable).collect();
+        let excerpt = format!("  {line}\n  {:>1$}", '^', column - skipped);
+        Error::Syntax { column, message, excerpt }
+    }
+}
+
+fn printable(character: char) -> char {
+    match character {
+        _ if character.is_whitespace() => ' ',
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    }
+}

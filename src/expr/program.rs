@@ -1,0 +1,289 @@
+//! A formula as postfix code, and its evaluation in any arithmetic. Nothing here recurses.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::{Arc, PoisonError, RwLock};
+
+use rug::Rational;
+
+use super::builder::{rational, size_in_bits};
+use crate::enclosure::{ComplexInterval, Elementary, Fault, Flaw, Interval, Number};
+use crate::error::{Error, Result};
+use crate::scalar::Real;
+
+/// The most bits that one cache of constants may hold.
+const CACHED_BITS: u64 = 1 << 28;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Op {
+    X,
+    /// The value of a constant subtree.
+    Constant(usize),
+    Rational(Rational),
+    Pi,
+    E,
+    I,
+    Negate,
+    PowerRatio(i32, u32),
+    Call(Elementary),
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Sn,
+}
+
+impl Op {
+    pub(super) fn arity(&self) -> usize {
+        match self {
+            Op::X | Op::Constant(_) | Op::Rational(_) | Op::Pi | Op::E | Op::I => 0,
+            Op::Negate | Op::PowerRatio(..) | Op::Call(_) => 1,
+            Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power | Op::Sn => 2,
+        }
+    }
+
+    /// Whether the operation costs far more than a product.
+    fn is_function(&self) -> bool {
+        use Elementary::Abs;
+        !matches!(self, Op::Call(Abs))
+            && matches!(self, Op::Call(_) | Op::PowerRatio(_, 2..) | Op::Power | Op::Sn)
+    }
+
+    /// The rough cost at a very high precision, in exponentials.
+    fn cost(&self) -> f64 {
+        match self {
+            Op::Call(Elementary::Gamma) => 8192.0,
+            Op::Call(Elementary::Erf | Elementary::BesselJ(_)) => 256.0,
+            _ if self.is_function() => 1.0,
+            _ => 1.0 / 64.0,
+        }
+    }
+
+    fn name(&self) -> &'static str {
+        match self {
+            Op::Call(function) => function.name(),
+            Op::Divide | Op::PowerRatio(_, 1) => "a division",
+            Op::Power | Op::PowerRatio(..) => "a power",
+            Op::Sn => "sn",
+            _ => "an operation",
+        }
+    }
+}
+
+/// The precisions of one evaluation. Near an end, x and what the four operations make of it need
+/// many more bits than the functions that are applied afterwards, as in `sqrt(1 - x^2)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Precision {
+    pub(super) functions: u32,
+    pub(super) arithmetic: u32,
+}
+
+impl Precision {
+    pub(super) fn uniform(bits: u32) -> Self {
+        Precision { functions: bits, arithmetic: bits }
+    }
+}
+
+/// The operation at which an evaluation stopped.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Failure {
+    pub(super) flaw: Flaw,
+    pub(super) operation: &'static str,
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.flaw.fault, self.operation) {
+            (Fault::Pole, "a division") => f.write_str("a division by zero"),
+            (Fault::Pole, operation) => write!(f, "{operation} is infinite there"),
+            (Fault::Domain, "a power") => f.write_str(
+                "a fractional power of a negative number is not real \
+                 (use cbrt or abs, or add 0*i for complex values)",
+            ),
+            (Fault::Domain, operation) => write!(
+                f,
+                "the argument of {operation} is outside its real domain (add 0*i for complex values)"
+            ),
+            (fault, operation) => write!(f, "{operation} meets {fault}"),
+        }
+    }
+}
+
+pub(super) type Outcome<N> = std::result::Result<N, Failure>;
+
+/// The values of the constant subtrees, by precision.
+pub(super) struct Cache<N>(RwLock<HashMap<Precision, Outcome<Arc<[N]>>>>);
+
+/// An arithmetic for which a program keeps its constants.
+pub(super) trait Cached: Number {
+    fn cache(program: &Program) -> &Cache<Self>;
+}
+
+impl Cached for Interval {
+    fn cache(program: &Program) -> &Cache<Self> {
+        &program.real_cache
+    }
+}
+
+impl Cached for ComplexInterval {
+    fn cache(program: &Program) -> &Cache<Self> {
+        &program.complex_cache
+    }
+}
+
+pub(super) struct Program {
+    code: Vec<Op>,
+    constants: Vec<Vec<Op>>,
+    complex: bool,
+    /// The sum of [`Op::cost`].
+    pub(super) cost: f64,
+    /// How many bits the sizes and lengths of the constants could cancel.
+    pub(super) span: f64,
+    real_cache: Cache<Interval>,
+    complex_cache: Cache<ComplexInterval>,
+}
+
+impl Program {
+    pub(super) fn new(code: Vec<Op>, constants: Vec<Vec<Op>>, complex: bool) -> Result<Self> {
+        let mut span: f64 = 0.0;
+        for code in &constants {
+            span = span.max(constant_span(code)?);
+        }
+        let cost = code.iter().chain(constants.iter().flatten()).map(Op::cost).sum();
+        let (real_cache, complex_cache) = (Cache(RwLock::default()), Cache(RwLock::default()));
+        Ok(Program { code, constants, complex, cost, span, real_cache, complex_cache })
+    }
+
+    pub(super) fn is_constant(&self) -> bool {
+        matches!(self.code[..], [Op::Constant(_)])
+    }
+
+    pub(super) fn is_complex(&self) -> bool {
+        self.complex
+    }
+
+    /// The value, if the whole formula is one rational number.
+    pub(super) fn rational(&self) -> Option<&Rational> {
+        self.is_constant().then(|| rational(&self.constants[0])).flatten()
+    }
+
+    /// The number of operations on x.
+    pub(super) fn length(&self) -> usize {
+        self.code.len()
+    }
+
+    /// About `log₂` of the size of a real constant.
+    pub(super) fn log2_size(&self) -> f64 {
+        let value = self.evaluate(&Interval::new(0, 2), Precision::uniform(128));
+        value.map_or(0.0, |value| value.least().log2_abs())
+    }
+
+    /// The enclosure at `x`, with the constants from the cache.
+    pub(super) fn evaluate<N: Cached>(&self, x: &N, precision: Precision) -> Outcome<N> {
+        let Cache(cache) = N::cache(self);
+        let known = cache.read().unwrap_or_else(PoisonError::into_inner).get(&precision).cloned();
+        let constants = known.unwrap_or_else(|| {
+            let values = self.constant_values(precision, &|_| None).map(Arc::from);
+            let mut cache = cache.write().unwrap_or_else(PoisonError::into_inner);
+            let held: u64 = cache.keys().map(|key| u64::from(key.arithmetic)).sum();
+            if held * self.constants.len() as u64 > CACHED_BITS {
+                cache.clear();
+            }
+            cache.insert(precision, values.clone());
+            values
+        })?;
+        run(&self.code, x, &constants, precision, &|_| None)
+    }
+
+    /// The enclosure at `x` in any arithmetic. `adjust` may replace each intermediate value.
+    pub(super) fn evaluate_afresh<N: Number>(
+        &self,
+        x: &N,
+        precision: Precision,
+        adjust: &impl Fn(&N) -> Option<N>,
+    ) -> Outcome<N> {
+        run(&self.code, x, &self.constant_values(precision, adjust)?, precision, adjust)
+    }
+
+    fn constant_values<N: Number>(
+        &self,
+        precision: Precision,
+        adjust: &impl Fn(&N) -> Option<N>,
+    ) -> Outcome<Vec<N>> {
+        let unused = N::from_rational(&Rational::new(), precision.functions);
+        let value = |code: &Vec<Op>| run(code, &unused, &[], precision, adjust);
+        // A constant keeps its bits, but must not raise the precision of what it is combined with.
+        self.constants.iter().map(|code| Ok(value(code)?.aimed(precision.functions))).collect()
+    }
+}
+
+/// The most bits in the size or length of any number within a constant.
+fn constant_span(code: &[Op]) -> Result<f64> {
+    let literals = code.iter().filter_map(|op| rational(std::slice::from_ref(op)));
+    let span = std::cell::Cell::new(literals.map(size_in_bits).max().unwrap_or(0) as f64);
+    if code.len() > 1 {
+        let observe = |value: &ComplexInterval| {
+            let size = value.re().least().max(&value.im().least());
+            if !size.is_zero() {
+                let overflows = !value.is_finite() && size.log2_abs() > 1e9;
+                span.set(span.get().max(if overflows {
+                    f64::INFINITY
+                } else {
+                    size.log2_abs().abs()
+                }));
+            }
+            None
+        };
+        // A fault is for the evaluation to report, at a precision that can be sure of it.
+        let _ = run(code, &ComplexInterval::i(64), &[], Precision::uniform(64), &observe);
+    }
+    if span.get().is_infinite() {
+        return Err(Error::limit("a constant in the formula", "too large", "1e323228496"));
+    }
+    Ok(span.get())
+}
+
+fn run<N: Number>(
+    code: &[Op],
+    x: &N,
+    constants: &[N],
+    Precision { functions, arithmetic }: Precision,
+    adjust: &impl Fn(&N) -> Option<N>,
+) -> Outcome<N> {
+    let mut stack: Vec<Cow<'_, N>> = Vec::with_capacity(8);
+    for op in code {
+        let mut operand = || {
+            let value = stack.pop().expect("the parser balances the code");
+            if op.is_function() { Cow::Owned(value.into_owned().aimed(functions)) } else { value }
+        };
+        let value = match op {
+            Op::X => Cow::Borrowed(x),
+            Op::Constant(index) => Cow::Borrowed(&constants[*index]),
+            Op::Rational(value) => Cow::Owned(N::from_rational(value, arithmetic)),
+            Op::Pi => Cow::Owned(N::pi(arithmetic)),
+            Op::E => Cow::Owned(N::from_rational(Rational::ONE, functions).apply(Elementary::Exp)),
+            Op::I => Cow::Owned(N::i(functions)),
+            Op::Negate => Cow::Owned(operand().into_owned().negative()),
+            Op::PowerRatio(p, q) => Cow::Owned(operand().power_ratio(*p, *q)),
+            Op::Call(function) => Cow::Owned(operand().apply(*function)),
+            Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power | Op::Sn => {
+                let (right, left) = (operand(), operand());
+                Cow::Owned(match op {
+                    Op::Add => left.plus(&right),
+                    Op::Subtract => left.minus(&right),
+                    Op::Multiply => left.times(&right),
+                    Op::Divide => left.over(&right),
+                    Op::Power => left.power(&right),
+                    _ => left.jacobi_sn(&right),
+                })
+            }
+        };
+        if let Some(flaw) = value.flaw() {
+            return Err(Failure { flaw, operation: op.name() });
+        }
+        stack.push(adjust(&value).map_or(value, Cow::Owned));
+    }
+    Ok(stack.pop().expect("the parser balances the code").into_owned())
+}
