@@ -67,9 +67,10 @@ impl Interval {
             self - Self::pi(bits) * Self::exactly(&Float::with_val(whole_bits, &turns >> 1), bits)
         };
         let (sine, cosine) = sin_cos_at(&reduced.low, self.bits);
-        // Each derivative moves by no more than the step does.
+        // Taylor's theorem, with second derivatives of at most 1.
         let step = Self::between(Float::new(COARSE), reduced.width(), COARSE);
-        let rise = |slope: &Self| (slope.with_bits(COARSE) + step.symmetric()) * &step;
+        let bend = step.symmetric() / 2;
+        let rise = |slope: &Self| (slope.with_bits(COARSE) + &bend) * &step;
         let (sine, cosine) = (&sine + rise(&cosine), &cosine - rise(&sine));
         let (sine, cosine) = (sine.within(-1.0, 1.0), cosine.within(-1.0, 1.0));
         match turns.to_integer().map_or(0, |turns| turns.mod_u(4)) {

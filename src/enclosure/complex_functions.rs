@@ -98,7 +98,7 @@ impl ComplexInterval {
 
     /// The principal value of `z^exponent`.
     pub fn pow(&self, exponent: &Self) -> Self {
-        let general = |z: &Self| (z.ln() * exponent).exp();
+        let general = |z: &Self| (exponent * z.ln()).exp();
         match exponent.re.to_i32() {
             Some(whole) if exponent.is_real() => self.powi(whole),
             _ if exponent.is_real() => self.real_or(|x| x.pow(&exponent.re), general),
