@@ -1,0 +1,359 @@
+//! The four maps between `(0, 1)` and the real line, and the paper's schedules for them.
+//!
+//! A float cannot hold a point near 1, so a point is always an end and the distance to it.
+
+mod lambert;
+mod schedule;
+mod strip;
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::str::FromStr;
+
+pub use lambert::lambert_w;
+pub use schedule::Schedule;
+use strip::Strip;
+
+use crate::error::{Error, Result, Side};
+use crate::scalar::{Real, RealExt};
+
+/// The family of a [`Map`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MapKind {
+    /// Exponential: `ψ(x) = log(x/(1 − x))`.
+    E,
+    /// Exponential, nearly linear in the interior for small α.
+    Se,
+    /// Double-exponential: `ψ(x) = asinh(log(x/(1 − x))/π)`.
+    De,
+    /// Double-exponential, nearly linear in the interior for small α.
+    Sde,
+}
+
+impl MapKind {
+    pub(crate) const ALL: [MapKind; 4] = [MapKind::E, MapKind::Se, MapKind::De, MapKind::Sde];
+
+    pub(crate) fn takes_alpha(self) -> bool {
+        matches!(self, MapKind::Se | MapKind::Sde)
+    }
+}
+
+impl fmt::Display for MapKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            MapKind::E => "e",
+            MapKind::Se => "se",
+            MapKind::De => "de",
+            MapKind::Sde => "sde",
+        })
+    }
+}
+
+impl FromStr for MapKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let named = MapKind::ALL.into_iter().find(|k| name.eq_ignore_ascii_case(&k.to_string()));
+        named.ok_or_else(|| Error::parameter("the map", name, "e, se, de or sde"))
+    }
+}
+
+/// A map `s = ψ(x)` from `(0, 1)` onto the real line.
+///
+/// ```
+/// use endfun::{Map, Side};
+///
+/// let map = Map::sde(0.01_f64)?;
+/// let s = map.forward(Side::Right, 1e-200)?; // x = 1 − 1e-200
+/// let (side, distance) = map.inverse(s)?;
+/// assert_eq!(side, Side::Right);
+/// assert!((distance / 1e-200 - 1.0).abs() < 1e-10);
+/// # Ok::<(), endfun::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Map<T> {
+    /// Whether the map is double-exponential.
+    double: bool,
+    strip: Option<Strip<T>>,
+}
+
+/// A point of `[0, 1]`, as the nearer end and the distance to it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Site<T> {
+    pub(crate) side: Side,
+    pub(crate) distance: T,
+}
+
+impl<T: Real> Site<T> {
+    /// The distance to the other end.
+    pub(crate) fn far(&self) -> T {
+        (-self.distance.clone()).plus(1)
+    }
+
+    /// `−log distance`.
+    pub(crate) fn depth(&self) -> f64 {
+        -self.distance.log2_abs() * std::f64::consts::LN_2
+    }
+}
+
+pub(crate) fn check_positive<T: Real>(name: &'static str, value: &T) -> Result<()> {
+    if value.is_finite() && value.is_above_zero() {
+        Ok(())
+    } else {
+        Err(Error::parameter(name, value.brief(), "positive and finite"))
+    }
+}
+
+impl<T: Real> Map<T> {
+    /// The exponential map.
+    pub fn e() -> Self {
+        Map { double: false, strip: None }
+    }
+
+    /// The double-exponential map.
+    pub fn de() -> Self {
+        Map { double: true, strip: None }
+    }
+
+    /// The parametrised exponential map, at the precision of `alpha`.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] unless `alpha` is between 10⁻⁸ and 10⁸.
+    pub fn se(alpha: T) -> Result<Self> {
+        Ok(Map { double: false, strip: Some(Strip::new(alpha)?) })
+    }
+
+    /// The parametrised double-exponential map, at the precision of `alpha`.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] unless `alpha` is between 10⁻⁸ and 10⁸.
+    pub fn sde(alpha: T) -> Result<Self> {
+        Ok(Map { double: true, strip: Some(Strip::new(alpha)?) })
+    }
+
+    pub(crate) fn new(kind: MapKind, alpha: Option<T>) -> Result<Self> {
+        match (kind, alpha) {
+            (MapKind::E, None) => Ok(Map::e()),
+            (MapKind::De, None) => Ok(Map::de()),
+            (MapKind::Se, Some(alpha)) => Map::se(alpha),
+            (MapKind::Sde, Some(alpha)) => Map::sde(alpha),
+            (_, None) => Err(Error::parameter("alpha", "missing", format!("given for {kind}"))),
+            (_, Some(alpha)) => Err(Error::parameter(
+                "alpha",
+                alpha.brief(),
+                format!("left out: the map {kind} has no such parameter"),
+            )),
+        }
+    }
+
+    /// Which of the four maps this is.
+    pub fn kind(&self) -> MapKind {
+        match (self.double, &self.strip) {
+            (false, None) => MapKind::E,
+            (false, Some(_)) => MapKind::Se,
+            (true, None) => MapKind::De,
+            (true, Some(_)) => MapKind::Sde,
+        }
+    }
+
+    /// The parameter α of SE and SDE.
+    pub fn alpha(&self) -> Option<&T> {
+        self.strip.as_ref().map(|strip| &strip.alpha)
+    }
+
+    /// `ψ(x)` for the `x` at `distance` from one end; infinite at the ends themselves.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] unless `distance` is between 0 and 1.
+    pub fn forward(&self, side: Side, distance: impl Borrow<T>) -> Result<T> {
+        let distance = distance.borrow();
+        if !(distance.int(0)..=distance.int(1)).contains(distance) {
+            return Err(Error::parameter("the distance", distance.brief(), "between 0 and 1"));
+        }
+        let site = Site { side, distance: distance.clone() };
+        let far = site.far();
+        Ok(if far < *distance {
+            -self.position(&Site { side, distance: far })
+        } else {
+            self.position(&site)
+        })
+    }
+
+    /// `ψ⁻¹(s)`, as the nearer end and the distance to it.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] unless `s` is finite.
+    pub fn inverse(&self, s: impl Borrow<T>) -> Result<(Side, T)> {
+        let s = s.borrow();
+        if !s.is_finite() {
+            return Err(Error::parameter("s", s.brief(), "finite"));
+        }
+        let site = self.site(s);
+        Ok((site.side, site.distance))
+    }
+
+    /// `dx/ds` at `s`, where `x = ψ⁻¹(s)`.
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] unless `s` is finite.
+    pub fn derivative(&self, s: impl Borrow<T>) -> Result<T> {
+        let s = s.borrow();
+        let (side, distance) = self.inverse(s)?;
+        if distance.is_nil() {
+            return Ok(distance);
+        }
+        let site = Site { side, distance };
+        Ok(self.logit_slope(&self.node(s)) * site.far() * site.distance)
+    }
+
+    /// `ψ⁻¹(s)`.
+    pub(crate) fn site(&self, s: &T) -> Site<T> {
+        self.site_of(&self.node(s))
+    }
+
+    /// `ψ` at a site.
+    pub(crate) fn position(&self, site: &Site<T>) -> T {
+        let level = match &self.strip {
+            None => log_ratio(site.far(), &site.distance),
+            Some(strip) => strip.level_at(&site.distance),
+        };
+        let reach = self.reach(level);
+        if site.side == Side::Left { -reach } else { reach }
+    }
+
+    /// `|ψ|` at the distance `e^−depth` from an end, which need not be in the range of `T`.
+    pub(crate) fn reach_at_depth(&self, depth: &T) -> T {
+        if depth.to_f64() < -T::log2_least() / 2.0 {
+            return self.position(&Site { side: Side::Right, distance: (-depth.clone()).exp() });
+        }
+        self.reach(self.tail_offset(depth) + depth)
+    }
+
+    /// The limit of `level + log d` at an end.
+    fn tail_offset(&self, like: &T) -> T {
+        self.strip.as_ref().map_or_else(|| like.int(0), Strip::tail_offset)
+    }
+
+    /// `|s|` from the level.
+    fn reach(&self, level: T) -> T {
+        match (&self.strip, self.double) {
+            _ if !level.is_finite() => level,
+            (None, false) => level,
+            (None, true) => {
+                let pi = T::pi(level.bits());
+                (level / pi).asinh()
+            }
+            (Some(strip), false) => strip.reach(level),
+            (Some(strip), true) => strip.reach(strip.undo_doubling(&level)),
+        }
+    }
+
+    /// The argument of the inner exponential at `|s|`.
+    fn exponent(&self, s: &T) -> T {
+        let reach = s.clone().abs();
+        match &self.strip {
+            None => reach,
+            Some(strip) => strip.exponent(reach),
+        }
+    }
+
+    pub(crate) fn node(&self, s: &T) -> Node<T> {
+        let exponent = self.exponent(s);
+        let side = if s.is_above_zero() { Side::Right } else { Side::Left };
+        Node { side, growth: exponent.clone().exp(), exponent }
+    }
+
+    /// The nodes at `positions`, which are `step` apart. At high precision their inner
+    /// exponentials follow from one another by a product, with guard bits.
+    pub(crate) fn nodes(&self, positions: &[T], step: &T) -> Vec<Node<T>> {
+        if !T::SLOW || positions.len() < 4 {
+            return positions.iter().map(|s| self.node(s)).collect();
+        }
+        let (bits, guarded) = (step.bits(), step.bits() + 16);
+        let stride = match &self.strip {
+            None => step.with_bits(guarded),
+            Some(strip) => step.with_bits(guarded) * &strip.rate,
+        };
+        let outwards = stride.exp();
+        let inwards = outwards.int(1) / &outwards;
+        let mut running: Option<(Side, T)> = None;
+        let next = |s: &T| {
+            let exponent = self.exponent(s);
+            let side = if s.is_above_zero() { Side::Right } else { Side::Left };
+            let growth = match running.take() {
+                Some((last, growth)) if last == side && growth.log2_abs().abs() < 1e8 => {
+                    growth * if side == Side::Left { &inwards } else { &outwards }
+                }
+                _ => exponent.with_bits(guarded).exp(),
+            };
+            let node = Node { side, exponent, growth: growth.with_bits(bits) };
+            running = Some((side, growth));
+            node
+        };
+        positions.iter().map(next).collect()
+    }
+
+    /// The level `w`, in which the distance to the end falls like `e^−w`.
+    fn level(&self, node: &Node<T>) -> T {
+        let Node { exponent, growth, .. } = node;
+        match (&self.strip, self.double) {
+            (_, false) => exponent.clone(),
+            (None, true) => {
+                (growth.clone() - growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits())
+            }
+            (Some(strip), true) => strip.doubling(growth).0 + exponent,
+        }
+    }
+
+    pub(crate) fn site_of(&self, node: &Node<T>) -> Site<T> {
+        let level = self.level(node);
+        let decay = if self.double { (-level.clone()).exp() } else { level.int(1) / &node.growth };
+        let distance = match &self.strip {
+            None => decay.clone() / decay.plus(1),
+            Some(strip) => strip.distance(level, decay),
+        };
+        Site { side: node.side, distance }
+    }
+
+    /// The logarithms of the distances to the near and the far end, which never underflow.
+    pub(crate) fn log_distances(&self, node: &Node<T>) -> (T, T) {
+        let distance = self.site_of(node).distance;
+        let far = (-distance.clone()).ln_1p();
+        if distance.log2_abs() > T::log2_least() / 2.0 {
+            (distance.ln(), far)
+        } else {
+            (self.tail_offset(&far) - self.level(node), far)
+        }
+    }
+
+    /// `d log(x/(1 − x))/ds`, that is `x′(s)/(x(1 − x))`.
+    pub(crate) fn logit_slope(&self, node: &Node<T>) -> T {
+        let growth = &node.growth;
+        match (&self.strip, self.double) {
+            (None, false) => growth.int(1),
+            (None, true) => {
+                (growth.clone() + growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits())
+            }
+            (Some(strip), false) => strip.logit_slope(&self.site_of(node)),
+            (Some(strip), true) => {
+                strip.logit_slope(&self.site_of(node)) * strip.doubling(growth).1.plus(1)
+            }
+        }
+    }
+}
+
+/// A position `s` with the exponential that every formula at `s` starts from.
+pub(crate) struct Node<T> {
+    pub(crate) side: Side,
+    /// `|s|`, or `π(|s| − ½)/α` for SE and SDE.
+    exponent: T,
+    /// `e^exponent`.
+    growth: T,
+}
+
+/// `log(large/small)`, also where the quotient overflows.
+fn log_ratio<T: Real>(large: T, small: &T) -> T {
+    let ratio = large.clone() / small;
+    if ratio.is_finite() { ratio.ln() } else { large.ln() - small.clone().ln() }
+}
