@@ -162,6 +162,18 @@ pub enum Error {
         change: String,
     },
 
+    /// The caller chose a cut beyond which the function still changes by more than the tolerance.
+    #[error(
+        "f still changes by {change} of its size beyond the {side} cut; use a greater length, or leave it to be chosen"
+    )]
+    #[non_exhaustive]
+    ShortCut {
+        /// Which cut.
+        side: Side,
+        /// The change that remains, relative to max |f|.
+        change: String,
+    },
+
     /// The samples are noisier than the tolerance.
     #[error(
         "f has noise of about {level} of its size, strongest near x = {x}, which the tolerance {tolerance} does not allow; use more precision, a form of f without cancellation, or a larger tolerance"
@@ -178,7 +190,7 @@ pub enum Error {
 
     /// The tolerance needs a higher degree, or more samples, than is allowed.
     #[error(
-        "f is not resolved within the limit of {limit} {name}: the error is still {reached} of its size, largest near x = {x}; raise the limit, put a breakpoint there, or use a larger tolerance"
+        "f is not resolved within the limit of {limit} on {name}: the error is still {reached} of its size, largest near x = {x}; raise the limit, put a breakpoint there, or use a larger tolerance"
     )]
     #[non_exhaustive]
     Unresolved {

@@ -9,8 +9,13 @@ pub mod dct;
 
 mod series;
 
+mod map;
+
 #[cfg(feature = "rug")]
 pub mod enclosure;
+
+mod approximant;
+mod fit;
 
 pub mod study;
 
@@ -20,9 +25,12 @@ pub mod certify;
 #[cfg(feature = "rug")]
 mod expr;
 
+pub use approximant::{Approximant, Estimate, Piece, Point, Report};
 pub use error::{Error, Result, Side};
 #[cfg(feature = "rug")]
 pub use expr::*;
+pub use fit::{Fit, FitError, Output, Progress};
+pub use map::{Map, MapKind, Schedule, lambert_w};
 pub use num_complex;
 #[cfg(feature = "rug")]
 pub use rug;

@@ -16,6 +16,8 @@ pub const BITS: u32 = 70_000;
 pub const DEGREE: usize = 1 << 24;
 /// The highest degree times working precision, each coefficient counted as at least 64 bits.
 pub const DEGREE_TIMES_BITS: u64 = 1 << 30;
+/// The most pieces in an approximant.
+pub const PIECES: usize = 10_000;
 /// The largest file that is read, in bytes.
 pub const FILE_BYTES: u64 = 1 << 30;
 
@@ -42,4 +44,11 @@ pub(crate) fn check_degree(degree: usize, bits: u32) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+pub(crate) fn check_pieces(pieces: usize) -> Result<()> {
+    if pieces > PIECES {
+        return Err(Error::limit("the number of pieces", pieces, PIECES));
+    }
+    Ok(())
 }

@@ -56,18 +56,13 @@ impl<X> Parts<X> {
 }
 
 impl<X> Parts<Vec<X>> {
-    /// Columns from rows.
-    pub(crate) fn from_rows(rows: impl IntoIterator<Item = Parts<X>>) -> Self {
-        let rows = rows.into_iter();
-        let mut columns = Parts::real(Vec::with_capacity(rows.size_hint().0));
-        for row in rows {
-            columns.re.push(row.re);
-            if let Some(im) = row.im {
-                let capacity = columns.re.capacity();
-                columns.im.get_or_insert_with(|| Vec::with_capacity(capacity)).push(im);
-            }
+    /// Adds a row to these columns.
+    pub(crate) fn push(&mut self, row: Parts<X>) {
+        self.re.push(row.re);
+        if let Some(im) = row.im {
+            let capacity = self.re.capacity();
+            self.im.get_or_insert_with(|| Vec::with_capacity(capacity)).push(im);
         }
-        columns
     }
 
     /// Rows from columns.

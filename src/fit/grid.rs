@@ -1,0 +1,104 @@
+//! Samples at the nodes of a chart, which a finer grid reuses.
+
+use super::survey::Survey;
+use crate::approximant::{Chart, NodeRange};
+use crate::error::Result;
+use crate::scalar::{Parts, Real, log2_sum};
+use crate::series::Series;
+
+pub(super) struct Grid<T> {
+    pub(super) chart: Chart<T>,
+    /// The depths of the two cuts.
+    pub(super) depths: [f64; 2],
+    pub(super) values: Parts<Vec<T>>,
+}
+
+fn sample<T: Real>(
+    survey: &mut Survey<T>,
+    chart: &Chart<T>,
+    nodes: NodeRange,
+) -> Result<Parts<Vec<T>>> {
+    let samples = survey.sampler.samples(chart, nodes)?;
+    survey.scale = survey.scale.max(samples.scale);
+    survey.doubt = survey.doubt.max(samples.doubt);
+    Ok(samples.values)
+}
+
+impl<T: Real> Grid<T> {
+    pub(super) fn new(
+        survey: &mut Survey<T>,
+        chart: Chart<T>,
+        depths: [f64; 2],
+        degree: usize,
+    ) -> Result<Self> {
+        let values = sample(survey, &chart, NodeRange::all(degree))?;
+        Ok(Grid { chart, depths, values })
+    }
+
+    pub(super) fn degree(&self) -> usize {
+        self.values.re.len() - 1
+    }
+
+    /// The samples at `offset/factor` of the way through every cell.
+    pub(super) fn between(
+        &self,
+        survey: &mut Survey<T>,
+        offset: usize,
+        factor: usize,
+    ) -> Result<Parts<Vec<T>>> {
+        let (len, stride) = (self.degree(), factor as i64);
+        sample(
+            survey,
+            &self.chart,
+            NodeRange { first: offset as i64, stride, len, count: len * factor },
+        )
+    }
+
+    /// The grid with every cell cut into `factor`.
+    pub(super) fn refined(self, survey: &mut Survey<T>, factor: usize) -> Result<Self> {
+        let degree = self.degree() * factor;
+        let fresh = (1..factor).map(|offset| self.between(survey, offset, factor));
+        let fresh = fresh.collect::<Result<Vec<_>>>()?;
+        let mut strands: Vec<_> =
+            [self.values].into_iter().chain(fresh).map(Parts::into_rows).collect();
+        let mut values = Parts::real(Vec::with_capacity(degree + 1));
+        (0..=degree).filter_map(|j| strands[j % factor].next()).for_each(|row| values.push(row));
+        Ok(Grid { values, ..self })
+    }
+
+    pub(super) fn series(&self) -> Parts<Series<T>> {
+        self.values.as_ref().map(|values| Series::interpolate(values))
+    }
+
+    /// `log₂` of the error that rounding causes in evaluation, and the `u` where it is largest: a
+    /// few units of the value, and the slope times a few units of `u`.
+    pub(super) fn rounding(&self) -> (f64, f64) {
+        let (degree, bits) = (self.degree(), self.values.re[0].bits());
+        let (mut step, mut size, mut steepest) = (T::from_int(0, 64), T::from_int(0, 64), 0);
+        let mut change = step.clone();
+        for values in self.values.iter() {
+            for (j, pair) in values.windows(2).enumerate() {
+                change.set_difference(&pair[1], &pair[0]);
+                change = change.abs();
+                if change > step {
+                    step.set(&change);
+                    steepest = j;
+                }
+                change.set(&pair[1]);
+                change = change.abs();
+                if change > size {
+                    size.set(&change);
+                }
+            }
+        }
+        let slope = step.log2_abs() + (degree as f64).log2();
+        let error = log2_sum(slope + 1.5, size.log2_abs() + 3.0) - f64::from(bits);
+        // Below the normal range, rounding is absolute.
+        let least = if size.log2_abs().is_finite() {
+            T::log2_least() + 4.0 - f64::from(bits)
+        } else {
+            error
+        };
+        (error.max(least), (steepest as f64 + 0.5) / degree as f64)
+    }
+}

@@ -1,0 +1,288 @@
+//! Samples ever nearer to one end, and the exponent of the weight that they call for.
+
+use std::f64::consts::LN_2;
+
+use super::sampler::{Probe, Sampler, optional};
+use super::tail::Tail;
+use crate::approximant::Weight;
+use crate::error::{Error, Result, Side};
+use crate::scalar::{Parts, Real, RealExt, magnitude};
+
+/// Each rung is this many times as deep as the last.
+const STRIDE: f64 = 1.5;
+/// Every end is followed at least this deep, which is the range of `f64`.
+const LEAST_DEPTH: f64 = 700.0;
+
+/// An exponent for the weight, with what is known of the weighted function's limit.
+#[derive(Clone)]
+pub(super) struct Exponent<T> {
+    pub(super) value: T,
+    pub(super) limit: Limit,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Limit {
+    Unknown,
+    /// Unknown, and the two deepest rungs agree on it only because the exponent came from them.
+    Fitted,
+    Zero,
+}
+
+pub(super) struct Ladder<T> {
+    side: Side,
+    /// Values of `f` itself, from shallow to deep.
+    probes: Vec<Probe<T>>,
+    /// The depths still to be sampled, from deep to shallow.
+    ahead: Vec<f64>,
+    /// `f` at the end itself, where that is known.
+    end_value: Option<Parts<T>>,
+    /// Why the function had no value further down.
+    stop: Option<Error>,
+}
+
+impl<T: Real> Ladder<T> {
+    /// `outer` says that the end is not a breakpoint, where `f` might belong to the other piece.
+    pub(super) fn new(sampler: &Sampler<T>, side: Side, outer: bool) -> Result<Self> {
+        let floor = sampler.floors[side as usize].depth;
+        let depths = std::iter::successors(Some(floor), |depth| Some(depth / STRIDE));
+        let ahead = depths.take_while(|&depth| depth > 1.2).collect();
+        let finite = sampler.domain.end(side).is_finite();
+        let end_value = if outer && finite { sampler.raw_at_end(side)? } else { None };
+        let mut ladder = Ladder { side, probes: Vec::new(), ahead, end_value, stop: None };
+        while ladder.depth() < LEAST_DEPTH && ladder.descend(sampler)? {}
+        match ladder.stop.take_if(|_| ladder.probes.len() < 3) {
+            Some(error) => Err(error),
+            None => Ok(ladder),
+        }
+    }
+
+    fn depth(&self) -> f64 {
+        self.probes.last().map_or(0.0, |probe| probe.site.depth())
+    }
+
+    /// Adds a rung, if there is room for one.
+    fn descend(&mut self, sampler: &Sampler<T>) -> Result<bool> {
+        let Some(depth) = self.ahead.pop() else { return Ok(false) };
+        match sampler.raw_at_depth(self.side, depth) {
+            Ok(probe) => self.probes.push(probe),
+            Err(error @ (Error::NotFinite { .. } | Error::Unbounded { .. })) => {
+                self.stop = Some(error);
+                self.ahead.clear();
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(true)
+    }
+
+    pub(super) fn tail(&self, weight: &Weight<T>, limit: Limit) -> Tail<T> {
+        let in_range = |probe: &&Probe<T>| weight.log2_at(&probe.site).abs() < -T::log2_least();
+        let usable = self.probes.iter().take_while(in_range).count().max(1);
+        let usable = if limit == Limit::Fitted { (usable - 1).max(1) } else { usable };
+        let probes: Vec<_> = self.probes[..usable].iter().map(|p| p.clone().over(weight)).collect();
+        let known = match limit {
+            Limit::Zero => Some(probes[0].value.as_ref().map(|part| part.int(0))),
+            _ => self.end_value.clone().filter(|_| weight.exponents[self.side as usize].is_nil()),
+        };
+        Tail::new(self.side, probes, known)
+    }
+
+    /// Descends until the weighted function settles to `tolerance` (as `log₂`) with the given
+    /// exponent or, with none given, with one of those that the rungs suggest. If it never does,
+    /// the result is the exponent that comes nearest. `interior` is `log₂ max|f|` away from the ends.
+    pub(super) fn settle(
+        &mut self,
+        sampler: &Sampler<T>,
+        given: Option<Exponent<T>>,
+        tolerance: f64,
+        interior: f64,
+    ) -> Result<Exponent<T>> {
+        let bits = sampler.bits();
+        loop {
+            let candidates = match &given {
+                Some(exponent) => vec![exponent.clone()],
+                None => self.candidates(sampler, tolerance, interior),
+            };
+            let mut nearest = (f64::INFINITY, &candidates[0]);
+            for candidate in &candidates {
+                let mut exponents = [T::from_int(0, bits), T::from_int(0, bits)];
+                exponents[self.side as usize] = candidate.value.clone();
+                let weight = Weight::new(exponents);
+                let tail = self.tail(&weight, candidate.limit);
+                let sizes = tail.rungs.iter().map(|rung| rung.probe.size(&weight));
+                let scale = sizes.fold(interior, f64::max);
+                // A rounded exponent drifts by one rounding error for each unit of depth.
+                let drift = if weight.is_one() { 0.0 } else { self.depth().log2() };
+                let enough = (tolerance - 5.0).max(3.0 + drift - f64::from(bits));
+                if tail.floor <= scale + enough && (tail.decays || candidate.limit != Limit::Zero) {
+                    return Ok(candidate.clone());
+                } else if tail.floor - scale < nearest.0 {
+                    nearest = (tail.floor - scale, candidate);
+                }
+            }
+            if !self.descend(sampler)? {
+                return Ok(nearest.1.clone());
+            }
+        }
+    }
+
+    fn log2_from_end(&self, back: usize) -> f64 {
+        self.probes[self.probes.len().saturating_sub(back + 1)].value.log2_abs()
+    }
+
+    /// The sizes of the last three steps from rung to rung, the deepest first.
+    fn last_steps(&self) -> Vec<f64> {
+        let pairs = self.probes.windows(2).rev().take(3);
+        pairs.map(|pair| pair[0].value.log2_distance(&pair[1].value)).collect()
+    }
+
+    /// Whether `|f|` grows without bound: it is huge, or has no value at the end and its steps
+    /// do not shrink.
+    fn blows_up(&self, interior: f64) -> bool {
+        let deep = self.log2_from_end(0).max(self.log2_from_end(1));
+        let (steps, rounding) =
+            (self.last_steps(), deep + 8.0 - f64::from(self.probes[0].value.re.bits()));
+        let steady = steps.windows(2).all(|pair| pair[0] > pair[1] - 0.07 && pair[0] > rounding);
+        let rising = (0..4).all(|back| self.log2_from_end(back) >= self.log2_from_end(back + 1));
+        let huge = deep > interior + 20.0 && deep > self.log2_from_end(3) + 10.0;
+        huge || (self.end_value.is_none() && steady && rising)
+    }
+
+    /// The exponents worth trying, the best first.
+    fn candidates(&self, sampler: &Sampler<T>, tolerance: f64, interior: f64) -> Vec<Exponent<T>> {
+        let bits = sampler.bits();
+        let exponent = |value: f64, limit| Exponent { value: T::from_f64(value, bits), limit };
+        let none = exponent(0.0, Limit::Unknown);
+        let infinite = !sampler.domain.end(self.side).is_finite();
+        let blows_up = self.blows_up(interior);
+        if !infinite && !blows_up {
+            return vec![none];
+        }
+        // The exponent of an envelope, good to about 1/depth whatever logarithms or waves ride on it.
+        let base = if interior.is_finite() { interior } else { self.probes[0].value.log2_abs() };
+        let power = |p: &Probe<T>| (p.value.log2_abs() - base) / p.site.distance.log2_abs();
+        let rough = self.probes.iter().rev().take(2).map(power).fold(f64::INFINITY, f64::min);
+
+        let mut candidates = Vec::new();
+        let allowed = -64.0..if infinite { 2.5 } else { 0.0 };
+        if let Some(slope) = self.slope().filter(|slope| allowed.contains(&slope.to_f64())) {
+            let simple = simple_fraction(slope.to_f64());
+            candidates.extend(simple.map(|(above, below)| Exponent {
+                value: slope.int(above).over(below),
+                limit: Limit::Unknown,
+            }));
+            candidates.push(Exponent { value: slope, limit: Limit::Fitted });
+        }
+        // Decay beyond x⁻² is left to the series: that much makes the integral as good as the fit.
+        if rough > 2.0 {
+            candidates.push(exponent(2.0, Limit::Zero));
+        }
+        // With no exact power to divide out, overshoot a little, so that the quotient falls to zero.
+        let needed = (8.0 - tolerance) * LN_2 * 1.2;
+        if (self.ahead.is_empty() || self.depth() >= 16.0 * needed) && rough > -64.0 && rough <= 2.5
+        {
+            let margin =
+                (needed / self.depth()).clamp(1.0 / 16.0, if infinite { 0.5 } else { 0.125 });
+            let integrable = rough - if infinite { 1.0 } else { -1.0 };
+            let margins = [integrable / 2.0, integrable * 0.9]
+                .into_iter()
+                .filter(|m| (1e-3..margin).contains(m));
+            for margin in margins.chain([margin]) {
+                let value = ((rough - margin) * 1024.0).floor() / 1024.0;
+                if blows_up || value > 0.0 {
+                    candidates.push(exponent(value, Limit::Zero));
+                }
+            }
+        }
+        if !blows_up || candidates.is_empty() {
+            candidates.push(none);
+        }
+        candidates
+    }
+
+    /// `d log|f| / d log(distance)` between the two deepest rungs, at the working precision.
+    fn slope(&self) -> Option<T> {
+        let [.., before, last] = &self.probes[..] else { return None };
+        let pairs = last.value.as_ref().zip(before.value.as_ref());
+        let (new, old) = pairs.iter().max_by(|a, b| a.0.log2_abs().total_cmp(&b.0.log2_abs()))?;
+        let closer = last.site.distance.clone() / &before.site.distance;
+        Some(((*new).clone() / *old).ln() / closer.ln()).filter(T::is_finite)
+    }
+
+    /// Whether the function jumps about between neighbouring points far down.
+    fn is_rough(&self, sampler: &Sampler<T>, tail: &Tail<T>) -> Result<Option<f64>> {
+        let depth = tail.rungs[tail.rungs.len().saturating_sub(2)].depth;
+        let mut values = Vec::new();
+        for k in 0..7 {
+            let probe = optional(sampler.raw_at_depth(self.side, depth - 0.01 * f64::from(k)))?;
+            values.extend(probe.map(|probe| probe.over(&sampler.weight).value));
+        }
+        let bend = |three: &[Parts<T>]| {
+            let sum = three[0].clone().zip(three[2].as_ref()).map(|(a, b)| (a + b).ldexp(-1));
+            sum.log2_distance(&three[1])
+        };
+        let roughness = values.windows(3).map(bend).fold(f64::NEG_INFINITY, f64::max);
+        let spread =
+            values.iter().map(|value| value.log2_distance(&tail.limit)).fold(tail.floor, f64::max);
+        Ok((roughness > spread - 5.0).then_some(spread))
+    }
+
+    /// Why the tail's floor is too high for the tolerance. Noise also raises that floor to its
+    /// full height.
+    pub(super) fn fault(
+        &mut self,
+        sampler: &Sampler<T>,
+        tail: &mut Tail<T>,
+        scale: f64,
+        tolerance: f64,
+    ) -> Result<Error> {
+        let (side, domain) = (self.side, &sampler.domain);
+        let end = domain.ends[side as usize].brief();
+        if tail.floor < scale - 10.0
+            && let Some(level) = self.is_rough(sampler, tail)?
+        {
+            tail.floor = level + 1.0;
+            return Ok(Error::Noise {
+                level: magnitude(level - scale),
+                x: end,
+                tolerance: magnitude(tolerance),
+            });
+        }
+        let growing = self.log2_from_end(0) > self.log2_from_end(1);
+        if let Some(error) = self.stop.take_if(|_| !growing) {
+            return Ok(error);
+        }
+        let change = magnitude((tail.floor - scale).min(0.0));
+        let distance =
+            magnitude(tail.deepest().probe.site.distance.log2_abs() + domain.width.log2_abs());
+        // The steps of a power shrink faster and faster; those of a logarithm do not.
+        let power_like =
+            matches!(self.last_steps()[..], [c, b, a] if c - b < b - a - 0.1 || c < scale - 40.0);
+        let converging = (power_like && self.is_monotone())
+            || !sampler.weight.is_one()
+            || tail.floor < scale - 20.0;
+        Ok(match T::fixed_bits() {
+            Some(_) if converging && sampler.floors[side as usize].by_rounding => {
+                Error::EndRounding { side, end, change }
+            }
+            Some(_) if converging && self.stop.is_none() => {
+                Error::Range { side, end, change, distance }
+            }
+            _ => Error::Unsettled { side, end, change, distance },
+        })
+    }
+
+    fn is_monotone(&self) -> bool {
+        let deepest = &self.probes[self.probes.len() - 1].value;
+        let distances: Vec<f64> =
+            self.probes.iter().rev().take(7).map(|p| p.value.log2_distance(deepest)).collect();
+        distances.is_sorted()
+    }
+}
+
+/// The fraction with a small denominator that is very near to `value`, if there is one.
+fn simple_fraction(value: f64) -> Option<(i64, i64)> {
+    (1..=120).find_map(|below| {
+        let above = value * f64::from(below);
+        ((above - above.round()).abs() < 1e-6).then(|| (above.round() as i64, i64::from(below)))
+    })
+}

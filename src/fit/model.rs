@@ -1,0 +1,184 @@
+//! Predicts the degree that each map and α would need, from the grids tried so far.
+//!
+//! A grid that needs degree `n`, and has its largest error at `x`, shows how many nodes `f` needs
+//! per unit of length at `x`; any other map must supply as many there. A map also has a cost of
+//! its own, from the strip in which it is analytic, and that adds to the cost of `f`'s waves.
+
+use std::f64::consts::{LN_2, PI};
+
+use crate::approximant::Chart;
+use crate::error::Result;
+use crate::map::{Map, MapKind};
+use crate::scalar::Real;
+
+/// A map, in `f64`: the choice of one needs few digits.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Shape(Map<f64>);
+
+/// With this α, SDE needs at most about twice the least degree, wherever the difficulty lies.
+const ALL_ROUND_ALPHA: f64 = 0.375;
+
+impl Shape {
+    fn new(kind: MapKind, alpha: f64) -> Option<Self> {
+        Map::new(kind, kind.takes_alpha().then_some(alpha)).ok().map(Shape)
+    }
+
+    fn lengths(&self, depths: [f64; 2]) -> [f64; 2] {
+        depths.map(|depth| self.0.reach_at_depth(&depth))
+    }
+
+    /// The share of all nodes that falls in one unit of depth, at a depth.
+    fn density(&self, span: f64, depth: f64) -> f64 {
+        let step = 1e-3 * depth;
+        let [near, far] = self.lengths([depth, depth + step]);
+        (far - near) / step / span
+    }
+
+    /// The half-width of the strip in which a power of `x` is analytic and bounded.
+    fn strip(&self) -> f64 {
+        let width = self.0.alpha().copied().unwrap_or(PI);
+        if matches!(self.0.kind(), MapKind::De | MapKind::Sde) { width / 2.0 } else { width }
+    }
+
+    /// The degree at which a plain power of `x` gains `digits` bits.
+    pub(super) fn own_degree(&self, depths: [f64; 2], digits: f64) -> f64 {
+        self.lengths(depths).iter().sum::<f64>() * digits * LN_2 / (PI * self.strip())
+    }
+
+    /// The chart with cuts at these depths. `alpha` is the caller's exact value, if there is one.
+    pub(super) fn chart<T: Real>(
+        &self,
+        depths: [f64; 2],
+        alpha: Option<&T>,
+        bits: u32,
+    ) -> Result<Chart<T>> {
+        let own = self
+            .0
+            .alpha()
+            .map(|&own| alpha.map_or(T::from_f64(own, bits), |given| given.with_bits(bits)));
+        // Lengths are rounded up to short binary fractions, which every type holds exactly.
+        let unit = (self.strip().min(1.0).log2().floor() - 11.0).exp2();
+        let lengths =
+            self.lengths(depths).map(|length| T::from_f64((length / unit).ceil() * unit, bits));
+        Ok(Chart { map: Map::new(self.0.kind(), own)?, lengths })
+    }
+}
+
+/// What one grid showed.
+struct Obstacle {
+    shape: Shape,
+    depth: f64,
+    /// Nodes per unit of depth there: in all, and for the waves alone.
+    nodes: f64,
+    wave_nodes: f64,
+    degree: f64,
+}
+
+pub(super) struct Model {
+    kind: Option<MapKind>,
+    alpha: Option<f64>,
+    obstacles: Vec<Obstacle>,
+    /// The share of a map's own cost that `f` has been seen to pay.
+    own_share: f64,
+}
+
+impl Model {
+    /// The caller may have fixed the kind of map, and α.
+    pub(super) fn new(kind: Option<MapKind>, alpha: Option<f64>) -> Self {
+        let kind = kind.or(alpha.map(|_| MapKind::Sde));
+        Model { kind, alpha, obstacles: Vec::new(), own_share: 1.0 }
+    }
+
+    fn shape(&self, kind: MapKind, alpha: f64) -> Shape {
+        Shape::new(self.kind.unwrap_or(kind), self.alpha.unwrap_or(alpha))
+            .unwrap_or(Shape(Map::de()))
+    }
+
+    /// The best shape for a function whose only difficulty is at its ends.
+    pub(super) fn plain(&self) -> Shape {
+        self.shape(MapKind::De, 4.0)
+    }
+
+    /// The safest shape for a function of unknown difficulty.
+    pub(super) fn all_round(&self, depths: [f64; 2]) -> Shape {
+        // The cuts of SE lie about α·depth/π beyond the interior.
+        let single = self.kind == Some(MapKind::Se);
+        self.shape(
+            MapKind::Sde,
+            if single {
+                (PI / (depths[0] + depths[1])).log2().round().exp2()
+            } else {
+                ALL_ROUND_ALPHA
+            },
+        )
+    }
+
+    fn candidates(&self) -> Vec<Shape> {
+        let alphas = (-16..=1)
+            .flat_map(|octave| (4..8).map(move |k| f64::from(k) * f64::from(octave).exp2()));
+        let mut shapes = vec![self.plain()];
+        shapes.extend(alphas.map(|alpha| self.shape(MapKind::Sde, alpha)));
+        shapes.dedup();
+        shapes
+    }
+
+    /// Notes that a shape needs `degree`, of which `plateau` goes to waves, for a feature at `depth`.
+    pub(super) fn observe(
+        &mut self,
+        shape: &Shape,
+        depths: [f64; 2],
+        digits: f64,
+        depth: f64,
+        degree: f64,
+        plateau: f64,
+    ) {
+        let depth = depth.max(LN_2 * 1.001);
+        let density = shape.density(shape.lengths(depths).iter().sum(), depth);
+        self.own_share =
+            self.own_share.min((degree - plateau) / shape.own_degree(depths, digits)).max(0.7);
+        self.obstacles.retain(|obstacle| obstacle.shape != *shape);
+        self.obstacles.push(Obstacle {
+            shape: shape.clone(),
+            depth,
+            nodes: degree * density,
+            wave_nodes: plateau * density,
+            degree,
+        });
+    }
+
+    /// The degree that a shape was seen to need.
+    pub(super) fn tried(&self, shape: &Shape) -> Option<f64> {
+        self.obstacles
+            .iter()
+            .find(|obstacle| obstacle.shape == *shape)
+            .map(|obstacle| obstacle.degree)
+    }
+
+    fn predict(&self, shape: &Shape, depths: [f64; 2], digits: f64, to_beat: f64) -> f64 {
+        if let Some(degree) = self.tried(shape) {
+            return degree;
+        }
+        let span: f64 = shape.lengths(depths).iter().sum();
+        let own = self.own_share * span * digits * LN_2 / (PI * shape.strip());
+        let needs = self.obstacles.iter().filter(|_| own < to_beat).map(|obstacle| {
+            let density = shape.density(span, obstacle.depth);
+            (obstacle.nodes / density).max(obstacle.wave_nodes / density + own)
+        });
+        needs.fold(own, f64::max)
+    }
+
+    /// The shape with the least predicted degree, and that degree.
+    pub(super) fn best(&self, depths: [f64; 2], digits: f64) -> (Shape, f64) {
+        let mut best = (self.plain(), f64::INFINITY);
+        for shape in self.candidates().into_iter().rev() {
+            // A span is at least about 1, so most small α fail on their own cost alone.
+            if self.own_share * 0.5 * digits * LN_2 / (PI * shape.strip()) < best.1 {
+                let degree = self.predict(&shape, depths, digits, best.1);
+                if degree <= best.1 {
+                    best = (shape, degree);
+                }
+            }
+        }
+        best
+    }
+}

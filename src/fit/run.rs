@@ -1,0 +1,194 @@
+//! A whole fit: check the settings, survey and fit each piece, and accept the result or not.
+
+use std::sync::Arc;
+
+use super::automatic::{self, Attempt, Goal};
+use super::sampler::{Budget, Source};
+use super::survey::{Survey, Weighting};
+use super::{Fit, FitError, fixed};
+use crate::approximant::{Approximant, Chart, Piece};
+use crate::error::{Error, Result, Side};
+use crate::limits::{check_degree, highest_degree};
+use crate::map::{Map, MapKind, check_positive};
+use crate::scalar::{Real, RealExt, Value, magnitude};
+
+/// With no tolerance, the fit aims this many bits above the last one.
+const UTMOST_BITS: f64 = 4.0;
+/// With no tolerance, a result worse than `2^this` (about 1e-5) is still a failure.
+const POOREST: f64 = -16.6;
+
+/// What the approximant is for.
+pub(crate) enum Purpose<T> {
+    Function,
+    /// Only its integral is wanted, for which it aims at this tolerance (as `log₂`) and may miss.
+    Integral(Option<f64>),
+    /// It is computed from other approximants, and is as good as they allow. The exponents of the
+    /// weight on each piece may be known.
+    Derived(Option<Vec<[T; 2]>>),
+}
+
+type Pieces<T> = (Vec<Piece<T>>, usize, Option<Error>, bool);
+
+impl<T: Real> Fit<T> {
+    pub(crate) fn approximate<V: Value<Real = T>>(
+        &self,
+        source: Source<T>,
+        purpose: Purpose<T>,
+    ) -> Result<Approximant<V>, FitError<V>> {
+        let (pieces, samples, obstacle, accepted) = self.pieces(source, purpose)?;
+        let mut approximant = Approximant::new(pieces, samples);
+        match obstacle {
+            Some(error) if !accepted => Err(FitError::new(error, Some(approximant))),
+            obstacle => {
+                approximant.limited_by = obstacle.map(Arc::new);
+                Ok(approximant)
+            }
+        }
+    }
+
+    /// The caller's chart for a degree, if a schedule or the cuts were given.
+    fn chart_at(&self, degree: usize, bits: u32) -> Result<Option<Chart<T>>> {
+        if let Some(schedule) = &self.schedule {
+            if self.lengths.is_some()
+                || self.alpha.is_some()
+                || self.kind.is_some_and(|kind| kind != schedule.kind())
+            {
+                return Err(Error::parameter(
+                    "the schedule",
+                    "given with another map, a length or alpha",
+                    "given alone, since it sets those",
+                ));
+            }
+            let (map, length) = schedule.at_precision(degree, bits)?;
+            return Ok(Some(Chart { map, lengths: [length.clone(), length] }));
+        }
+        let alpha = self.alpha.as_ref().map(|alpha| alpha.with_bits(bits));
+        let kind = self.kind.or(alpha.as_ref().map(|_| MapKind::Sde));
+        let Some(lengths) = &self.lengths else {
+            return kind
+                .filter(|_| alpha.is_some())
+                .map_or(Ok(()), |kind| Map::new(kind, alpha).map(drop))
+                .map(|()| None);
+        };
+        for length in lengths {
+            check_positive("the length L", length)?;
+            if length.to_f64() > 1e8 {
+                return Err(Error::limit("the length L", length.brief(), "1e8"));
+            }
+        }
+        let kind = kind.ok_or_else(|| {
+            Error::parameter("the map", "missing", "named when a length is given")
+        })?;
+        Ok(Some(Chart {
+            map: Map::new(kind, alpha)?,
+            lengths: lengths.each_ref().map(|length| length.with_bits(bits)),
+        }))
+    }
+
+    fn goal(&self, bits: u32, tolerance: Option<f64>, shorten: bool) -> Result<Goal<T>> {
+        for degree in [self.degree, self.max_degree].into_iter().flatten() {
+            check_degree(degree, bits)?;
+        }
+        check_degree(self.degree.unwrap_or(1).saturating_mul(self.ends.len() - 1), bits)?;
+        let usual = (if T::SLOW { 1 << 18 } else { 1 << 20 })
+            .min(highest_degree(bits) / (self.ends.len() - 1))
+            .max(1);
+        let utmost = UTMOST_BITS - f64::from(bits);
+        Ok(Goal {
+            tolerance: tolerance.unwrap_or(utmost),
+            utmost: tolerance.is_none(),
+            shorten,
+            kind: self.kind,
+            alpha: self.alpha.clone(),
+            max_degree: self.max_degree.unwrap_or(usual),
+        })
+    }
+
+    fn piece(&self, survey: &mut Survey<T>, goal: &Goal<T>) -> Result<Attempt<T>> {
+        let bits = survey.bits();
+        match (self.chart_at(self.degree.unwrap_or(1), bits)?, self.degree) {
+            (Some(chart), Some(degree)) => fixed::at_degree(survey, chart, degree),
+            (Some(first), None) => fixed::grow(survey, goal, &|degree| {
+                Ok(self.chart_at(degree, bits)?.unwrap_or_else(|| first.clone()))
+            }),
+            (None, Some(degree)) => fixed::best_at_degree(survey, goal, degree),
+            (None, None) => automatic::fit(survey, goal),
+        }
+    }
+
+    /// The pieces, the number of samples, what limited them, and whether they are good enough.
+    fn pieces(&self, source: Source<T>, purpose: Purpose<T>) -> Result<Pieces<T>> {
+        let (domains, bits) = (self.domains()?, self.working_bits()?);
+        let (aim, required, weighting) = match purpose {
+            Purpose::Function => {
+                (self.log2_tolerance()?, self.log2_tolerance()?, Weighting::Detect)
+            }
+            Purpose::Integral(aim) => (aim, None, Weighting::Integrand),
+            Purpose::Derived(exponents) => {
+                (None, None, exponents.map_or(Weighting::Detect, Weighting::Given))
+            }
+        };
+        let is_integrand = matches!(weighting, Weighting::Integrand);
+        let goal = self.goal(bits, aim, !is_integrand)?;
+        self.chart_at(self.degree.unwrap_or(1), bits)?;
+
+        let budget =
+            Budget { used: 0.into(), limit: self.max_samples, watcher: self.watcher.as_deref() };
+        let count = domains.len();
+        let reachable = goal.tolerance.max(UTMOST_BITS - f64::from(bits));
+        let survey = |(index, domain)| {
+            Survey::new(&source, &budget, domain, (index, count), &weighting, reachable)
+        };
+        let mut surveys =
+            domains.into_iter().enumerate().map(survey).collect::<Result<Vec<_>>>()?;
+        let scale = surveys.iter().map(|survey| survey.scale).fold(f64::NEG_INFINITY, f64::max);
+
+        let (mut pieces, mut failure, mut shortfall) = (Vec::new(), None, None);
+        for survey in &mut surveys {
+            if is_integrand {
+                check_decay(survey)?;
+            } else {
+                survey.scale = scale;
+            }
+            let Attempt { mut piece, obstacle, converged } = self.piece(survey, &goal)?;
+            let own = survey.relative(piece.accuracy.error());
+            let as_good_as_its_source = piece.accuracy.error() < survey.doubt + 8.0;
+            piece.accuracy = piece.accuracy.widened(survey.doubt);
+            let unsettled =
+                matches!(obstacle, Some(Error::Unsettled { .. } | Error::NotFinite { .. }));
+            let accepted = match required {
+                Some(tolerance) => own <= tolerance,
+                None => {
+                    self.degree.is_some()
+                        || as_good_as_its_source
+                        || (own < POOREST.max(reachable) && !unsettled)
+                }
+            };
+            if !(accepted && converged) {
+                failure =
+                    failure.or(obstacle).or_else(|| Some(too_noisy(&piece, own, goal.tolerance)));
+            } else if own > reachable + 8.0 && self.degree.is_none() && !as_good_as_its_source {
+                shortfall = shortfall.or(obstacle);
+            }
+            pieces.push(piece);
+        }
+        let accepted = failure.is_none();
+        Ok((pieces, budget.used(), failure.or(shortfall), accepted))
+    }
+}
+
+fn too_noisy<T: Real>(piece: &Piece<T>, reached: f64, tolerance: f64) -> Error {
+    Error::Noise {
+        level: magnitude(reached),
+        x: piece.domain.ends[0].brief(),
+        tolerance: magnitude(tolerance),
+    }
+}
+
+/// An integrand times the distance to an end must fall to zero there, however small it is.
+fn check_decay<T: Real>(survey: &Survey<T>) -> Result<()> {
+    match Side::BOTH.into_iter().find(|&side| !survey.tails[side as usize].decays) {
+        None => Ok(()),
+        Some(side) => Err(survey.sampler.domain.divergence(side)),
+    }
+}

@@ -1,0 +1,325 @@
+//! Calls to the function: where they may go, with how many bits, and how many there may be.
+
+use std::f64::consts::LN_2;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::approximant::{Chart, Domain, NodeRange, Point, Weight};
+use crate::error::{Error, Result, Side};
+use crate::map::Site;
+use crate::scalar::{Parts, Real, RealExt, map_indices};
+
+/// How far a fit has come, as told to [`Fit::on_progress`](super::Fit::on_progress).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The samples taken so far.
+    pub samples: usize,
+    /// The count at which the current grid will be complete. A finer grid may follow.
+    pub planned: usize,
+}
+
+pub(super) type Watcher = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
+
+/// A value of the function, with `log₂` of the error that it already carries.
+pub(crate) type Reading<T> = (Parts<T>, f64);
+
+/// What a function reads of its [`Point`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Access {
+    /// Only `x`, so it cannot see nearer to an end than `x` can.
+    PlainX,
+    /// `x` or the distances.
+    Distances,
+    /// Only the distances, with no cancellation of its own. Such a call is slow enough for threads.
+    Exact,
+}
+
+/// The function to be fitted.
+pub(crate) struct Source<'a, T> {
+    pub(crate) call: &'a (dyn Fn(&Point<T>) -> Result<Reading<T>> + Sync),
+    pub(crate) access: Access,
+}
+
+/// The count of samples over all pieces, with the caller's limit and callback.
+pub(super) struct Budget<'a> {
+    pub(super) used: AtomicUsize,
+    pub(super) limit: usize,
+    pub(super) watcher: Option<&'a Watcher>,
+}
+
+impl Budget<'_> {
+    pub(super) fn used(&self) -> usize {
+        self.used.load(Relaxed)
+    }
+
+    pub(super) fn left(&self) -> usize {
+        self.limit.saturating_sub(self.used())
+    }
+
+    /// Accounts for `count` samples, after which `later` more are to come.
+    fn spend(&self, count: usize, later: usize) -> Result<()> {
+        if count + later > self.left() {
+            let (reached, x) = ("all".into(), "anywhere".into());
+            return Err(Error::Unresolved { name: "the samples", limit: self.limit, reached, x });
+        }
+        let progress = Progress { samples: self.used(), planned: self.used() + count + later };
+        if self.watcher.is_some_and(|watcher| watcher(progress).is_break()) {
+            return Err(Error::Cancelled);
+        }
+        self.used.fetch_add(count, Relaxed);
+        Ok(())
+    }
+}
+
+/// A sample, before or after division by the weight.
+#[derive(Clone, Debug)]
+pub(super) struct Probe<T> {
+    pub(super) site: Site<T>,
+    pub(super) value: Parts<T>,
+    pub(super) doubt: f64,
+}
+
+impl<T: Real> Probe<T> {
+    pub(super) fn over(mut self, weight: &Weight<T>) -> Self {
+        if let Some(factor) = weight.at(&self.site) {
+            self.doubt -= factor.log2_abs();
+            self.value = self.value.map(|part| part / &factor);
+        }
+        self
+    }
+
+    /// `log₂` of this weighted sample's share in the scale: decay factors count as part of `f`.
+    pub(super) fn size(&self, weight: &Weight<T>) -> f64 {
+        self.value.log2_abs() + weight.log2_factors(&self.site).1
+    }
+}
+
+/// How near to an end samples may go.
+#[derive(Clone, Debug)]
+pub(super) struct Floor<T> {
+    pub(super) depth: f64,
+    distance: T,
+    /// Whether it is the spacing of `x` that sets the floor, not the range of the type.
+    pub(super) by_rounding: bool,
+}
+
+pub(super) fn site_at_depth<T: Real>(side: Side, depth: f64, bits: u32) -> Site<T> {
+    Site { side, distance: T::from_log2(-depth / LN_2, bits) }
+}
+
+impl<T: Real> Floor<T> {
+    fn new(domain: &Domain<T>, side: Side, access: Access) -> Self {
+        let (bits, end, width) =
+            (f64::from(domain.bits()), domain.end(side), domain.width.log2_abs());
+        let range = match T::fixed_bits() {
+            // Deep enough for an exponent of 1/30 at full precision, or 1/1000 at 40 digits.
+            None => (30.0 * bits).max(150_000.0),
+            // Powers of x up to the sixth must not overflow inside the function.
+            Some(_) if !end.is_finite() => -T::log2_least() / 6.0 - width.max(0.0) / 2.0,
+            Some(_) => -T::log2_least() + width.min(0.0) - 1.0,
+        };
+        let plain = access == Access::PlainX && T::fixed_bits().is_some() && end.is_finite();
+        let rounding = if plain { bits - 1.0 + width - end.log2_abs() } else { f64::INFINITY };
+        let depth = range.min(rounding).max(3.0) * LN_2;
+        let distance = site_at_depth(side, depth, domain.bits()).distance;
+        Floor { depth, distance, by_rounding: rounding < range }
+    }
+}
+
+/// A grid's samples, divided by the weight.
+pub(super) struct Samples<T> {
+    pub(super) values: Parts<Vec<T>>,
+    /// `log₂` of their largest share in the scale, and of their largest doubt.
+    pub(super) scale: f64,
+    pub(super) doubt: f64,
+}
+
+/// The function on one piece.
+pub(super) struct Sampler<'a, T> {
+    source: &'a Source<'a, T>,
+    pub(super) budget: &'a Budget<'a>,
+    pub(super) domain: Domain<T>,
+    piece: usize,
+    pub(super) weight: Weight<T>,
+    pub(super) floors: [Floor<T>; 2],
+    /// At each end, `x` gets this many times the bits of `1/distance` on top of its own.
+    carry: [u32; 2],
+}
+
+impl<'a, T: Real> Sampler<'a, T> {
+    pub(super) fn new(
+        source: &'a Source<'a, T>,
+        budget: &'a Budget<'a>,
+        domain: Domain<T>,
+        piece: usize,
+    ) -> Self {
+        let floors = Side::BOTH.map(|side| Floor::new(&domain, side, source.access));
+        let weight = Weight::one(domain.bits());
+        Sampler { source, budget, domain, piece, weight, floors, carry: [0; 2] }
+    }
+
+    pub(super) fn bits(&self) -> u32 {
+        self.domain.bits()
+    }
+
+    /// Whether the function's own arithmetic has a fixed precision, and so may cancel.
+    pub(super) fn may_cancel(&self) -> bool {
+        T::fixed_bits().is_some() && self.source.access != Access::Exact
+    }
+
+    fn threaded(&self) -> bool {
+        T::SLOW || self.source.access == Access::Exact
+    }
+
+    fn can_carry(&self) -> bool {
+        T::fixed_bits().is_none() && self.source.access != Access::Exact
+    }
+
+    /// Finds how many extra bits `x` needs near an end, by calling the function with more and more
+    /// until its value stays put. `scale` is `log₂ max|f|`.
+    pub(super) fn calibrate(&mut self, side: Side, scale: f64) -> Result<()> {
+        if !self.can_carry() {
+            return Ok(());
+        }
+        let bits = f64::from(self.bits());
+        for share in [0.3, 0.9] {
+            let site = site_at_depth(side, share * bits * LN_2, self.bits());
+            let mut last = optional(self.read_one(&site, self.carry[side as usize]))?;
+            while self.carry[side as usize] < 8 {
+                let more = (2 * self.carry[side as usize]).max(1);
+                let next = optional(self.read_one(&site, more))?;
+                let agree = match (&last, &next) {
+                    (Some(a), Some(b)) => {
+                        a.value.log2_distance(&b.value)
+                            <= b.value.log2_abs().max(scale) + 12.0 - bits
+                    }
+                    (None, None) => more > 2,
+                    _ => false,
+                };
+                if agree {
+                    break;
+                }
+                (self.carry[side as usize], last) = (more, next);
+            }
+        }
+        Ok(())
+    }
+
+    fn extra_bits(&self, site: &Site<T>, carry: u32) -> u32 {
+        if !self.can_carry() {
+            return 0;
+        }
+        let depth = -site.distance.log2_abs();
+        let lost = self.domain.bits_lost(site);
+        // Beyond the calibrated depth, x keeps its distance whatever the function seemed to need.
+        let extra = if carry > 0 || depth > 0.9 * f64::from(self.bits()) {
+            (f64::from(carry.max(1)) * depth.min(1e6)) as u32
+        } else {
+            0
+        };
+        let offset = lost.saturating_sub(depth as u32 + 2);
+        (extra + offset).min(1 << 21)
+    }
+
+    fn read(&self, mut site: Site<T>, carry: u32, snap: bool) -> Result<Probe<T>> {
+        let floor = &self.floors[site.side as usize].distance;
+        if site.distance < *floor {
+            site.distance.set(floor);
+        }
+        let point = self.domain.point(&site, self.piece, self.extra_bits(&site, carry));
+        // The weight must be taken where the function was, which is at the rounded x.
+        if snap && self.source.access == Access::PlainX && T::fixed_bits().is_some() {
+            let rounded = self.domain.site(self.domain.distances_of(&point.x));
+            if !rounded.distance.is_nil() {
+                site = rounded;
+            }
+        }
+        self.call(site, &point)
+    }
+
+    fn call(&self, site: Site<T>, point: &Point<T>) -> Result<Probe<T>> {
+        let not_finite = |reason| Error::NotFinite { x: self.domain.describe(&site), reason };
+        match (self.source.call)(point) {
+            Ok((value, doubt)) if value.is_finite() => {
+                let bits = self.bits();
+                let value =
+                    value.map(|part| if part.bits() == bits { part } else { part.with_bits(bits) });
+                Ok(Probe { site, value, doubt })
+            }
+            Ok((value, _)) => {
+                let parts: Vec<String> = value.iter().map(T::brief).collect();
+                Err(not_finite(format!("it is {}", parts.join(", "))))
+            }
+            Err(Error::NotFinite { reason, .. }) => Err(not_finite(reason)),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn read_one(&self, site: &Site<T>, carry: u32) -> Result<Probe<T>> {
+        self.budget.spend(1, 0)?;
+        self.read(site.clone(), carry, true)
+    }
+
+    /// `f` itself at a depth.
+    pub(super) fn raw_at_depth(&self, side: Side, depth: f64) -> Result<Probe<T>> {
+        self.read_one(&site_at_depth(side, depth, self.bits()), self.carry[side as usize])
+    }
+
+    /// `f` at an end itself, if it has a value there; it need not have one.
+    pub(super) fn raw_at_end(&self, side: Side) -> Result<Option<Parts<T>>> {
+        self.budget.spend(1, 0)?;
+        let site = Site { side, distance: self.domain.width.int(0) };
+        let point = self.domain.point(&site, self.piece, 0);
+        Ok(self.call(site, &point).ok().map(|probe| probe.value))
+    }
+
+    /// `f` over the weight, at any sites.
+    pub(super) fn probes(&self, sites: &[Site<T>]) -> Result<Vec<Probe<T>>> {
+        self.budget.spend(sites.len(), 0)?;
+        let probe = |k: usize| self.weighted(sites[k].clone(), true);
+        map_indices(sites.len(), self.threaded(), probe).into_iter().collect()
+    }
+
+    fn weighted(&self, site: Site<T>, snap: bool) -> Result<Probe<T>> {
+        let carry = self.carry[site.side as usize];
+        self.read(site, carry, snap).map(|probe| probe.over(&self.weight))
+    }
+
+    /// `f` over the weight at nodes, in batches between which the caller hears of the progress.
+    pub(super) fn samples(&self, chart: &Chart<T>, nodes: NodeRange) -> Result<Samples<T>> {
+        let batch = if self.threaded() { 1024 } else { 1 << 14 };
+        let mut values = Parts::real(Vec::with_capacity(nodes.len));
+        let (mut largest, mut doubt) = (self.domain.width.int(0), f64::NEG_INFINITY);
+        let mut scale = f64::NEG_INFINITY;
+        let plain = self.weight.is_one();
+        for start in (0..nodes.len).step_by(batch) {
+            let len = batch.min(nodes.len - start);
+            self.budget.spend(len, nodes.len - start - len)?;
+            let range =
+                NodeRange { first: nodes.first + start as i64 * nodes.stride, len, ..nodes };
+            let read = |node: &_| self.weighted(chart.map.site_of(node), !plain).map_err(Box::new);
+            for probe in chart.over_nodes(range, self.threaded(), read) {
+                let probe = probe.map_err(|error| *error)?;
+                doubt = doubt.max(probe.doubt);
+                // A logarithm for each sample would cost as much as a cheap function does.
+                let bound =
+                    probe.value.iter().fold(largest.int(0), |sum, part| sum + part.clone().abs());
+                if !plain || bound > largest {
+                    scale = scale.max(probe.size(&self.weight));
+                    largest = T::from_log2(scale, 53);
+                }
+                values.push(probe.value);
+            }
+        }
+        Ok(Samples { values, scale, doubt })
+    }
+}
+
+/// A sample that the function need not have.
+pub(super) fn optional<X>(sample: Result<X>) -> Result<Option<X>> {
+    match sample {
+        Err(Error::NotFinite { .. }) => Ok(None),
+        other => other.map(Some),
+    }
+}

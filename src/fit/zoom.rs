@@ -1,0 +1,109 @@
+//! A close look at the place where a fit is worst, to learn whether a finer grid would help.
+//!
+//! Eighth differences on a short stencil shrink by 2¹⁶ when its step is quartered if `f` is smooth
+//! at that scale, by `4^p` at a singularity like `|x|^p`, and not at all on noise or a jump.
+
+use super::sampler::Sampler;
+use crate::approximant::Chart;
+use crate::error::Result;
+use crate::map::Site;
+use crate::scalar::{Real, RealExt};
+
+const ORDER: usize = 8;
+const REACH: i64 = 8;
+/// A fall by this many bits at one quartering counts as smooth.
+const SMOOTH_FALL: f64 = 12.0;
+
+pub(super) struct Zoom<T> {
+    /// Whether the function turned out smooth, as opposed to singular or noisy.
+    pub(super) smooth: bool,
+    /// Roughly the degree that would resolve the feature, or hide it below the target.
+    pub(super) degree: f64,
+    pub(super) site: Site<T>,
+    /// Its position, to the digits that are known.
+    pub(super) x: String,
+}
+
+/// The sizes that decide when to stop, as `log₂`.
+pub(super) struct Levels {
+    /// The error to be explained.
+    pub(super) residual: f64,
+    /// What no longer matters.
+    pub(super) negligible: f64,
+}
+
+pub(super) fn zoom<T: Real>(
+    sampler: &Sampler<T>,
+    chart: &Chart<T>,
+    mut u: T,
+    degree: usize,
+    levels: Levels,
+) -> Result<Zoom<T>> {
+    let mut step = u.int(1).over(degree.max(32) as i64);
+    let finest = -f64::from(sampler.bits().min(66) - 4);
+    let (mut last, mut smooth_from) = (f64::NEG_INFINITY, None);
+    loop {
+        let margin = step.clone().times(REACH);
+        let centre = u.larger(margin.clone()).smaller((-margin).plus(1));
+        let at = |k: i64| step.clone().times(k) + &centre;
+        let sites: Vec<_> = (-REACH..=REACH).map(|k| chart.site_at(&at(k))).collect();
+        let mut differences: Vec<_> =
+            sampler.probes(&sites)?.into_iter().map(|probe| probe.value).collect();
+        for _ in 0..ORDER {
+            let halved = |pair: &[crate::scalar::Parts<T>]| {
+                pair[1]
+                    .clone()
+                    .zip(pair[0].as_ref())
+                    .map(|(a, b)| a.ldexp(-1) - b.clone().ldexp(-1))
+            };
+            differences = differences.windows(2).map(halved).collect();
+        }
+        let sizes = differences.iter().map(|difference| difference.log2_abs()).enumerate();
+        let (index, level) = sizes
+            .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best });
+        u = at(index as i64 + ORDER as i64 / 2 - REACH);
+
+        let resolution = 1.0 / step.to_f64();
+        let faint = level <= levels.negligible;
+        let fell = level <= last - SMOOTH_FALL;
+        smooth_from = if fell {
+            smooth_from.or(Some(resolution / 4.0))
+        } else {
+            smooth_from.filter(|_| faint)
+        };
+        let explained = fell && level < levels.residual - 8.0;
+        if explained || faint || step.log2_abs() < finest {
+            let degree = if explained || faint {
+                smooth_from.unwrap_or(resolution) / 16.0
+            } else {
+                f64::INFINITY
+            };
+            let site = chart.site_at(&u);
+            let x = shortest_between(
+                sampler,
+                &chart.site_at(&(u.clone() - step.clone().times(2))),
+                &chart.site_at(&(step.times(2) + &u)),
+            );
+            let x = x.unwrap_or_else(|| sampler.domain.describe(&site));
+            let smooth = degree.is_finite() && (smooth_from.is_some() || last == f64::NEG_INFINITY);
+            return Ok(Zoom { smooth, degree, site, x });
+        }
+        (last, step) = (level, step.ldexp(-2));
+    }
+}
+
+/// The decimal with the fewest digits between two sites, unless they are very near an end.
+fn shortest_between<T: Real>(
+    sampler: &Sampler<T>,
+    low: &Site<T>,
+    high: &Site<T>,
+) -> Option<String> {
+    let domain = &sampler.domain;
+    let [from, to] = [low, high].map(|site| domain.point(site, 0, 0).x.to_f64());
+    if domain.bits_lost(low) > 30 || !(to - from).is_finite() || low.depth() > 700.0 {
+        return None;
+    }
+    let middle = from + (to - from) / 2.0;
+    let rounded = (0..17).filter_map(|digits| format!("{middle:.digits$e}").parse::<f64>().ok());
+    [0.0].into_iter().chain(rounded).find(|x| (from..=to).contains(x)).map(|x| x.brief())
+}
