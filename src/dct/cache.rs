@@ -16,11 +16,11 @@ struct Entry {
 }
 
 impl Entry {
-    /// An estimate: a plan holds about two numbers per value, or twenty for Bluestein's algorithm.
+    /// An estimate: a plan holds about five numbers per value, or twenty for Bluestein's algorithm.
     fn bytes(&self) -> usize {
         let odd_part = self.degree >> self.degree.trailing_zeros();
         let number = self.bits as usize / 8 + if self.bits > 64 { 48 } else { 2 };
-        (2 * self.degree + 20 * odd_part) * number
+        (5 * self.degree + 20 * odd_part) * number
     }
 
     fn matching<T: Real>(&self, degree: usize, bits: u32) -> Option<Dct<T>> {

@@ -1,41 +1,247 @@
-//! The transform in `f32` and `f64`: a real FFT of the symmetric extension.
+//! The transform in `f32` and `f64`.
+//!
+//! While 16 divides the degree it is halved as in [`super::halving`], in three vectorised passes
+//! round one of rustfft's transforms. What is left goes to a real FFT of its symmetric extension,
+//! which does twice the arithmetic.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use num_complex::Complex;
+use pulp::{Arch, Simd, WithSimd};
 use realfft::{RealFftPlanner, RealToComplex};
-use rustfft::FftNum;
+use rustfft::{Fft, FftNum, FftPlanner};
 
+use super::rotation::unit_roots;
 use super::{Algorithm, Parity};
 
+/// Below this degree, halving saves less than its passes cost.
+const LEAST_HALVED: usize = 128;
+
 /// The types that rustfft serves.
-pub(super) trait Machine: FftNum {}
-impl Machine for f32 {}
-impl Machine for f64 {}
+pub(super) trait Machine: FftNum {
+    fn nearest(value: f64) -> Self;
+}
+
+impl Machine for f32 {
+    fn nearest(value: f64) -> f32 {
+        value as f32
+    }
+}
+
+impl Machine for f64 {
+    fn nearest(value: f64) -> f64 {
+        value
+    }
+}
 
 pub(super) struct Plan<M> {
-    fft: Arc<dyn RealToComplex<M>>,
+    arch: Arch,
+    levels: Vec<Level<M>>,
+    base: Arc<dyn RealToComplex<M>>,
+    /// Left by the last call, so that the next need not allocate.
+    workspace: Mutex<Option<Workspace<M>>>,
+}
+
+/// One halving of a degree `4H`. The odd outputs are the transform of
+/// `Z[j] = P[j] (d[j] + i·d[2H−j]) + Q[j] (d[H−j] − i·d[H+j])`, where `d` holds the differences,
+/// `P[j] = ωʲ (1 + iω⁴ʲ)`, `Q[j] = ω^(j−H) (1 − iω⁴ʲ)` and `ω = e^(−iπ/4H)`.
+struct Level<M> {
+    /// The real and imaginary parts of `P`, then of `Q`, for four `j` at a time.
+    factors: Vec<[Lanes<M>; 4]>,
+    fft: Arc<dyn Fft<M>>,
+}
+
+struct Workspace<M> {
+    reals: Vec<M>,
+    spectra: Vec<Complex<M>>,
+    scratch: Vec<Complex<M>>,
 }
 
 impl<M: Machine> Plan<M> {
-    pub(super) fn new(degree: usize) -> Self {
-        Plan { fft: RealFftPlanner::new().plan_fft_forward(2 * degree) }
+    pub(super) fn new(degree: usize, arch: Arch) -> Self {
+        let halves = |n: &usize| n.is_multiple_of(16) && *n >= LEAST_HALVED;
+        let roots = unit_roots::<f64>(degree, if halves(&degree) { degree / 2 + 1 } else { 0 }, 53);
+        // e^(−iπk/degree) for 0 ≤ k < 2·degree
+        let power = |k: usize| {
+            let (k, sign) = if k < degree { (k, 1.0) } else { (k - degree, -1.0) };
+            sign * if 2 * k <= degree { roots[k].conj() } else { -roots[degree - k] }
+        };
+        let mut planner = None;
+        let level = |n: usize| {
+            let (h, stride) = (n / 4, degree / n);
+            let p = |j: usize| power(j * stride) + Complex::<f64>::I * power(5 * j * stride);
+            // ω^(2H) = −i and ω^(4H) = −1
+            let q = |j: usize| power((5 * j + h) * stride) - power((j + 3 * h) * stride);
+            let group = |first: usize| {
+                let (p, q) = (lanes(|i| p(first + i)), lanes(|i| q(first + i)));
+                [p.map(|z| z.re), p.map(|z| z.im), q.map(|z| z.re), q.map(|z| z.im)]
+                    .map(|part| part.map(M::nearest))
+            };
+            let fft = planner.get_or_insert_with(FftPlanner::new).plan_fft_forward(h);
+            Level { factors: (0..h).step_by(4).map(group).collect(), fft }
+        };
+        let levels: Vec<_> =
+            (0..).map(|depth| degree >> depth).take_while(halves).map(level).collect();
+        let base = RealFftPlanner::new().plan_fft_forward(2 * (degree >> levels.len()));
+        Plan { arch, levels, base, workspace: Mutex::new(None) }
     }
+
+    fn new_workspace(&self) -> Workspace<M> {
+        let quarters: usize = self.levels.iter().map(|level| level.fft.len()).sum();
+        let scratch = self.levels.iter().map(|level| level.fft.get_inplace_scratch_len());
+        let zero = Complex::new(M::zero(), M::zero());
+        Workspace {
+            reals: vec![M::zero(); 2 * quarters + self.levels.len() + self.base.len()],
+            spectra: vec![zero; quarters + self.base.complex_len()],
+            scratch: vec![zero; scratch.fold(self.base.get_scratch_len(), usize::max)],
+        }
+    }
+
+    fn halve(&self, depth: usize, x: &mut [M], parity: Parity, space: Space<'_, M>) {
+        let Some(level) = self.levels.get(depth) else { return self.extend(x, parity, space) };
+        let (even, reals) = space.reals.split_at_mut(x.len() / 2 + 1);
+        let (z, spectra) = space.spectra.split_at_mut(level.fft.len());
+        self.arch.dispatch(Split { x, even, z, factors: &level.factors, parity });
+        level.fft.process_with_scratch(z, space.scratch);
+        self.halve(depth + 1, even, parity, Space { reals, spectra, scratch: space.scratch });
+        self.arch.dispatch(Merge { x, even, z, parity });
+    }
+
+    fn extend(&self, x: &mut [M], parity: Parity, space: Space<'_, M>) {
+        let (copy, mirror) = space.reals.split_at_mut(x.len());
+        copy.copy_from_slice(x);
+        for (image, &value) in mirror.iter_mut().zip(x.iter().rev().skip(1)) {
+            *image = if parity == Parity::Even { value } else { -value };
+        }
+        self.base
+            .process_with_scratch(space.reals, space.spectra, space.scratch)
+            .expect("the lengths are the plan's own");
+        for (value, term) in x.iter_mut().zip(space.spectra) {
+            *value = if parity == Parity::Even { term.re } else { -term.im };
+        }
+    }
+}
+
+/// The part of a [`Workspace`] that is still free.
+struct Space<'a, M> {
+    reals: &'a mut [M],
+    spectra: &'a mut [Complex<M>],
+    scratch: &'a mut [Complex<M>],
 }
 
 impl<M: Machine> Algorithm<M> for Plan<M> {
     fn run(&self, values: &mut [M], parity: Parity) {
-        let degree = values.len() - 1;
-        let mut extension = Vec::with_capacity(2 * degree);
-        extension.extend_from_slice(values);
-        let mirrored = values[1..degree].iter().rev();
-        match parity {
-            Parity::Even => extension.extend(mirrored),
-            Parity::Odd => extension.extend(mirrored.map(|&value| -value)),
+        let kept = self.workspace.lock().ok().and_then(|mut slot| slot.take());
+        let mut workspace = kept.unwrap_or_else(|| self.new_workspace());
+        let Workspace { reals, spectra, scratch } = &mut workspace;
+        self.halve(0, values, parity, Space { reals, spectra, scratch });
+        if let Ok(mut slot) = self.workspace.lock() {
+            *slot = Some(workspace);
         }
-        let mut spectrum = self.fft.make_output_vec();
-        self.fft.process(&mut extension, &mut spectrum).expect("the lengths are the plan's own");
-        for (value, term) in values.iter_mut().zip(spectrum) {
-            *value = if parity == Parity::Even { term.re } else { -term.im };
+    }
+}
+
+/// From `x`, which it spoils, the inputs for the even outputs and for the odd ones.
+struct Split<'a, M> {
+    x: &'a mut [M],
+    even: &'a mut [M],
+    z: &'a mut [Complex<M>],
+    factors: &'a [[Lanes<M>; 4]],
+    parity: Parity,
+}
+
+impl<M: Machine> WithSimd for Split<'_, M> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Split { x, even, z, factors, parity } = self;
+        let middle = 2 * z.len();
+        let (d, upper) = x.split_at_mut(middle + 1);
+        let sign = if parity == Parity::Even { M::one() } else { -M::one() };
+        let mirrored = upper.as_chunks().0.iter().rev();
+        let lower = even.as_chunks_mut().0.iter_mut().zip(d.as_chunks_mut().0);
+        for ((sums, low), high) in lower.zip(mirrored) {
+            let (a, b): (Lanes<M>, _) = (*low, backwards(high));
+            *sums = lanes(|i| a[i] + sign * b[i]);
+            *low = lanes(|i| a[i] - sign * b[i]);
+        }
+        (even[middle], d[middle]) = (d[middle] + sign * d[middle], d[middle] - sign * d[middle]);
+        if parity == Parity::Odd {
+            d.reverse();
+        }
+        let (rising, falling) = (d.as_chunks().0, d[1..].as_chunks().0);
+        let h = factors.len();
+        for (j, (z, factors)) in z.as_chunks_mut().0.iter_mut().zip(factors).enumerate() {
+            let [p_re, p_im, q_re, q_im] = *factors;
+            let (a, e): (Lanes<M>, Lanes<M>) = (rising[j], rising[h + j]);
+            let (b, c) = (backwards(&falling[2 * h - 1 - j]), backwards(&falling[h - 1 - j]));
+            let re =
+                lanes(|i| (p_re[i] * a[i] - p_im[i] * b[i]) + (q_re[i] * c[i] + q_im[i] * e[i]));
+            let im =
+                lanes(|i| (p_re[i] * b[i] + p_im[i] * a[i]) + (q_im[i] * c[i] - q_re[i] * e[i]));
+            *z = lanes(|i| Complex::new(re[i], im[i]));
+        }
+    }
+}
+
+/// Four numbers that the compiler keeps in one vector.
+type Lanes<M> = [M; 4];
+
+#[inline(always)]
+fn lanes<M>(lane: impl Fn(usize) -> M) -> Lanes<M> {
+    [lane(0), lane(1), lane(2), lane(3)]
+}
+
+#[inline(always)]
+fn backwards<M: Copy>(values: &Lanes<M>) -> Lanes<M> {
+    lanes(|i| values[3 - i])
+}
+
+/// The even and the odd outputs, each to its place in `x`.
+struct Merge<'a, M> {
+    x: &'a mut [M],
+    even: &'a [M],
+    z: &'a [Complex<M>],
+    parity: Parity,
+}
+
+impl<M: Machine> WithSimd for Merge<'_, M> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Merge { x, even, z, parity } = self;
+        let sign = if parity == Parity::Even { M::one() } else { -M::one() };
+        let (groups, last) = x.as_chunks_mut::<8>();
+        let odd = z.iter().zip(z.iter().rev());
+        for ((group, e), (a, b)) in groups.iter_mut().zip(even.as_chunks::<4>().0).zip(odd) {
+            *group = [e[0], a.re, e[1], sign * b.im, e[2], a.im, e[3], sign * b.re];
+        }
+        last[0] = even[even.len() - 1];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::halving::Halving;
+    use super::*;
+
+    #[test]
+    fn agrees_with_the_generic_transform_with_and_without_avx() {
+        for degree in [128, 144, 1024, 1920] {
+            for parity in [Parity::Even, Parity::Odd] {
+                let mut input: Vec<f64> = (0..=degree).map(|j| ((j * j) as f64).sin()).collect();
+                if parity == Parity::Odd {
+                    input[degree] = 0.0;
+                }
+                let expected = Halving::new(degree, 53).run_owned(input.clone(), parity);
+                for arch in [Arch::new(), Arch::Scalar] {
+                    let found = Plan::new(degree, arch).run_owned(input.clone(), parity);
+                    let allowed = 16.0 * f64::EPSILON * (degree as f64).sqrt();
+                    assert!(found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < allowed));
+                }
+            }
         }
     }
 }

@@ -92,7 +92,7 @@ impl<T: Real> Dct<T> {
         let mut slot: Option<Arc<dyn Algorithm<T>>> = None;
         let same: &mut Option<Arc<dyn Algorithm<M>>> =
             (&mut slot as &mut dyn Any).downcast_mut()?;
-        *same = Some(Arc::new(machine::Plan::<M>::new(degree)));
+        *same = Some(Arc::new(machine::Plan::<M>::new(degree, pulp::Arch::new())));
         slot
     }
 
