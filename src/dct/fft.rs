@@ -1,14 +1,13 @@
-//! A complex FFT over any [`Real`], for lengths `m·2ᵏ` with one odd `m`.
+//! A complex FFT over any [`Number`], for lengths `m·2ᵏ` with one odd `m`.
 //!
 //! Conjugate-pair split radix takes out the factors of two, in place, with about `N log₂ N` real
 //! products. Transforms of length `m` remain.
 
 use num_complex::Complex;
 
+use super::number::{Factor, Number, Scratch};
 use super::odd::OddDft;
-use super::repays_threads;
-use super::rotation::{Factor, Scratch, unit_roots};
-use crate::scalar::Real;
+use super::roots::unit_roots;
 
 pub(super) struct Fft<T> {
     period: usize,
@@ -18,14 +17,14 @@ pub(super) struct Fft<T> {
     odd: OddDft<T>,
 }
 
-impl<T: Real> Fft<T> {
+impl<T: Number> Fft<T> {
     /// Serves the lengths `period`, `period/2`, … down to the odd one.
     pub(super) fn new(period: usize, bits: u32) -> Self {
         let roots = match period % 4 {
             0 => unit_roots(period / 2, period / 4, bits),
             _ => Vec::new(),
         };
-        let roots = roots.into_iter().map(Factor::new).collect();
+        let roots = roots.into_iter().map(Factor::of_root).collect();
         Fft { period, bits, roots, odd: OddDft::new(period >> period.trailing_zeros(), bits) }
     }
 
@@ -54,7 +53,7 @@ impl<T: Real> Fft<T> {
         if length % 2 == 1 {
             return self.odd.run(z, scratch);
         }
-        let threaded = repays_threads::<T>(length * length.ilog2() as usize, self.bits);
+        let threaded = T::threaded(length * length.ilog2() as usize, self.bits);
         let (low, high) = z.split_at_mut(length / 2);
         if length % 4 == 2 {
             // Frequency N/2 + 2l is frequency l of (−1)ʲ (z[j] − z[j + N/2]): no roots are needed.

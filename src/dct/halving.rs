@@ -1,4 +1,4 @@
-//! The transform over any [`Real`], with about `(n/2) log₂ n` products.
+//! The transform over any [`Number`], with about `(n/2) log₂ n` products.
 //!
 //! For even `n`, the sums `x[j] + x[n−j]` give the even outputs by the same transform at half the
 //! degree, and the differences give the odd ones by a DCT-III. That is a complex FFT of length
@@ -8,8 +8,9 @@
 use num_complex::Complex;
 
 use super::fft::Fft;
-use super::rotation::{Factor, Scratch, unit_roots};
-use super::{Algorithm, Parity, repays_threads};
+use super::number::{Factor, Number, Scratch};
+use super::roots::unit_roots;
+use super::{Algorithm, Parity};
 use crate::scalar::Real;
 
 pub(super) struct Halving<T> {
@@ -29,18 +30,23 @@ impl<T: Real> Algorithm<T> for Halving<T> {
     }
 
     fn run_owned(&self, values: Vec<T>, parity: Parity) -> Vec<T> {
-        self.halve(values, parity, &mut Scratch::new(self.bits))
+        self.transform(values, parity)
     }
 }
 
-impl<T: Real> Halving<T> {
+impl<T: Number> Halving<T> {
     pub(super) fn new(degree: usize, bits: u32) -> Self {
         let even = degree.is_multiple_of(2);
         let roots = unit_roots(degree, if even { degree / 4 + 1 } else { 0 }, bits);
-        let roots = roots.into_iter().map(Factor::new).collect();
+        let roots = roots.into_iter().map(Factor::of_root).collect();
         // `pack` needs the roots of order degree/2, and the FFT keeps roots only if 4 divides its period.
         let period = if degree.is_multiple_of(8) { degree / 2 } else { degree };
         Halving { degree, bits, roots, fft: Fft::new(period, bits) }
+    }
+
+    /// The transform of values that have the plan's precision.
+    pub(super) fn transform(&self, values: Vec<T>, parity: Parity) -> Vec<T> {
+        self.halve(values, parity, &mut Scratch::like(&T::nought(self.bits)))
     }
 
     fn halve(&self, mut values: Vec<T>, parity: Parity, scratch: &mut Scratch<T>) -> Vec<T> {
@@ -54,7 +60,7 @@ impl<T: Real> Halving<T> {
         for (a, b) in sums.iter_mut().zip(&mut differences) {
             scratch.butterfly(a, b);
         }
-        sums[n / 2] = sums[n / 2].clone().ldexp(1);
+        sums[n / 2] = sums[n / 2].doubled();
         let (for_even, for_odd) = match parity {
             Parity::Even => (sums, differences),
             // sin(πj(2k+1)/n) = (−1)ᵏ cos(π(n/2 − j)(2k+1)/n)
@@ -65,7 +71,7 @@ impl<T: Real> Halving<T> {
             }
         };
         let (even, odd) = scratch.join(
-            repays_threads::<T>(n * n.ilog2() as usize / 2, self.bits),
+            T::threaded(n * n.ilog2() as usize / 2, self.bits),
             |scratch| self.halve(for_even, parity, scratch),
             |scratch| self.type_three(for_odd, scratch),
         );
@@ -85,7 +91,8 @@ impl<T: Real> Halving<T> {
         let n = x.len() - 1;
         let mut z: Vec<_> = (0..n)
             .map(|j| {
-                let (sum, difference) = (x[j].clone() + &x[n - j], x[j].clone() - &x[n - j]);
+                let (mut sum, mut difference) = (x[j].clone(), x[n - j].clone());
+                scratch.butterfly(&mut sum, &mut difference);
                 let alternate = |value: T| if j % 2 == 0 { value } else { -value };
                 match parity {
                     Parity::Even => Complex::new(sum, alternate(difference)),
@@ -109,7 +116,7 @@ impl<T: Real> Halving<T> {
         let stride = self.degree / (2 * length);
         let mut d = d.into_iter();
         let mut v = Vec::with_capacity(length / 2 + 1);
-        v.extend(d.next().map(|first| Complex::new(first, T::from_int(0, self.bits))));
+        v.extend(d.next().map(|first| Complex::new(first, T::nought(self.bits))));
         while let Some(re) = d.next() {
             let im = d.next_back().unwrap_or_else(|| re.clone());
             let mut term = Complex::new(re, im);
@@ -153,12 +160,12 @@ impl<T: Real> Halving<T> {
             std::mem::swap(&mut b.re, &mut b.im);
         }
         if half.is_multiple_of(2) {
-            let middle = v[half / 2].clone();
-            v[half / 2] = Complex::new(middle.re.ldexp(1), middle.im.ldexp(1));
+            let middle = &v[half / 2];
+            v[half / 2] = Complex::new(middle.re.doubled(), middle.im.doubled());
         }
     }
 }
 
-fn conjugate<T: Real>(z: Complex<T>) -> Complex<T> {
+fn conjugate<T: Number>(z: Complex<T>) -> Complex<T> {
     Complex::new(z.re, -z.im)
 }

@@ -11,7 +11,7 @@ use pulp::{Arch, Simd, WithSimd};
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftNum, FftPlanner};
 
-use super::rotation::unit_roots;
+use super::roots::unit_roots;
 use super::{Algorithm, Parity};
 
 /// Below this degree, halving saves less than its passes cost.
@@ -235,7 +235,7 @@ mod tests {
                 if parity == Parity::Odd {
                     input[degree] = 0.0;
                 }
-                let expected = Halving::new(degree, 53).run_owned(input.clone(), parity);
+                let expected = Halving::<f64>::new(degree, 53).run_owned(input.clone(), parity);
                 for arch in [Arch::new(), Arch::Scalar] {
                     let found = Plan::new(degree, arch).run_owned(input.clone(), parity);
                     let allowed = 16.0 * f64::EPSILON * (degree as f64).sqrt();

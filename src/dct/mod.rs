@@ -2,10 +2,13 @@
 
 mod cache;
 mod fft;
+#[cfg(feature = "rug")]
+mod fixed;
 mod halving;
 mod machine;
+mod number;
 mod odd;
-mod rotation;
+mod roots;
 
 use std::any::Any;
 use std::fmt;
@@ -41,8 +44,10 @@ pub(crate) use cache::shared_plan;
 pub struct Dct<T: Real> {
     degree: usize,
     bits: u32,
-    algorithm: Arc<dyn Algorithm<T>>,
+    algorithm: Shared<T>,
 }
+
+type Shared<T> = Arc<dyn Algorithm<T>>;
 
 /// Whether a sum is over cosines or sines: its symmetry about 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,18 +86,20 @@ impl<T: Real> Dct<T> {
     }
 
     fn unchecked(degree: usize, bits: u32) -> Self {
-        let algorithm = Self::if_machine::<f64>(degree)
-            .or_else(|| Self::if_machine::<f32>(degree))
-            .unwrap_or_else(|| Arc::new(halving::Halving::new(degree, bits)));
+        let arch = pulp::Arch::new();
+        let kernel = Self::if_type::<f64>(|| Some(Arc::new(machine::Plan::new(degree, arch))))
+            .or_else(|| Self::if_type::<f32>(|| Some(Arc::new(machine::Plan::new(degree, arch)))));
+        #[cfg(feature = "rug")]
+        let kernel = kernel.or_else(|| Self::if_type(|| fixed::plan(degree, bits)));
+        let algorithm =
+            kernel.unwrap_or_else(|| Arc::new(halving::Halving::<T>::new(degree, bits)));
         Dct { degree, bits, algorithm }
     }
 
-    /// The kernel for `M`, if that is what `T` is.
-    fn if_machine<M: machine::Machine>(degree: usize) -> Option<Arc<dyn Algorithm<T>>> {
-        let mut slot: Option<Arc<dyn Algorithm<T>>> = None;
-        let same: &mut Option<Arc<dyn Algorithm<M>>> =
-            (&mut slot as &mut dyn Any).downcast_mut()?;
-        *same = Some(Arc::new(machine::Plan::<M>::new(degree, pulp::Arch::new())));
+    /// A kernel for the type `K`, if that is what `T` is.
+    fn if_type<K: Real>(kernel: impl FnOnce() -> Option<Shared<K>>) -> Option<Shared<T>> {
+        let mut slot: Option<Shared<T>> = None;
+        *(&mut slot as &mut dyn Any).downcast_mut()? = kernel();
         slot
     }
 
@@ -106,8 +113,8 @@ impl<T: Real> Dct<T> {
         self.bits
     }
 
-    /// Replaces `values` by their transform. Sums that overflow, and values that are not finite,
-    /// spread as in any floating-point sum.
+    /// Replaces `values` by their transform. One value that is not finite may leave no result
+    /// finite.
     ///
     /// # Errors
     ///

@@ -5,11 +5,12 @@ use std::mem::swap;
 use num_complex::Complex;
 
 use super::fft::Fft;
-use super::rotation::{Factor, Scratch, unit_roots};
-use crate::scalar::Real;
+use super::number::{Factor, Number, Scratch, from_complex};
+use super::roots::unit_roots;
+use crate::scalar::Kernel;
 
 /// Up to here the `m²` real products of the direct sum cost less than a convolution.
-const LONGEST_DIRECT: usize = 61;
+pub(super) const LONGEST_DIRECT: usize = 61;
 
 pub(super) enum OddDft<T> {
     /// `e^(2πij/m)` for `j ≤ m/2`.
@@ -17,10 +18,12 @@ pub(super) enum OddDft<T> {
     Convolution(Box<Bluestein<T>>),
 }
 
-impl<T: Real> OddDft<T> {
+impl<T: Number> OddDft<T> {
     pub(super) fn new(length: usize, bits: u32) -> Self {
         if length <= LONGEST_DIRECT {
-            OddDft::Direct(unit_roots(length, length, bits).into_iter().step_by(2).collect())
+            OddDft::Direct(
+                unit_roots(length, length, bits).into_iter().step_by(2).map(from_complex).collect(),
+            )
         } else {
             OddDft::Convolution(Box::new(Bluestein::new(length, bits)))
         }
@@ -39,7 +42,7 @@ impl<T: Real> OddDft<T> {
 
 /// Frequencies `±k` are `C ∓ iS`, where `C` sums cosines times `z[j] + z[−j]`, and `S` sines times
 /// `z[j] − z[−j]`.
-fn direct<T: Real>(roots: &[Complex<T>], z: &mut [Complex<T>], scratch: &mut Scratch<T>) {
+fn direct<T: Number>(roots: &[Complex<T>], z: &mut [Complex<T>], scratch: &mut Scratch<T>) {
     let (length, half) = (z.len(), z.len() / 2);
     let (low, high) = z.split_at_mut(half + 1);
     for (a, b) in low[1..].iter_mut().zip(high.iter_mut().rev()) {
@@ -52,11 +55,11 @@ fn direct<T: Real>(roots: &[Complex<T>], z: &mut [Complex<T>], scratch: &mut Scr
             for (sum, start, first) in
                 [(&mut c.re, &z[0].re, &z[1].re), (&mut c.im, &z[0].im, &z[1].im)]
             {
-                sum.set_product(first, &roots[k].re);
+                sum.assign_product(first, &roots[k].re);
                 *sum += start;
             }
-            s.re.set_product(&z[length - 1].re, &roots[k].im);
-            s.im.set_product(&z[length - 1].im, &roots[k].im);
+            s.re.assign_product(&z[length - 1].re, &roots[k].im);
+            s.im.assign_product(&z[length - 1].im, &roots[k].im);
             for j in 2..=half {
                 let turn = j * k % length;
                 let root = &roots[turn.min(length - turn)];
@@ -77,7 +80,7 @@ fn direct<T: Real>(roots: &[Complex<T>], z: &mut [Complex<T>], scratch: &mut Scr
 
 /// `sum ← sum ± z · factor`.
 #[inline]
-fn accumulate<T: Real>(
+fn accumulate<T: Number>(
     sum: &mut Complex<T>,
     z: &Complex<T>,
     factor: &T,
@@ -85,7 +88,7 @@ fn accumulate<T: Real>(
     product: &mut T,
 ) {
     for (sum, part) in [(&mut sum.re, &z.re), (&mut sum.im, &z.im)] {
-        product.set_product(part, factor);
+        product.assign_product(part, factor);
         if subtract {
             *sum -= product;
         } else {
@@ -103,11 +106,12 @@ pub(super) struct Bluestein<T> {
     /// The chirp's transform over the padded length, up to the middle, about which it is symmetric.
     spectrum: Vec<Factor<T>>,
     fft: Fft<T>,
+    zero: Complex<T>,
 }
 
-impl<T: Real> Bluestein<T> {
+impl<T: Number> Bluestein<T> {
     fn new(length: usize, bits: u32) -> Self {
-        let roots = unit_roots::<T>(length, length, bits);
+        let roots = unit_roots::<T::Source>(length, length, bits);
         let chirp_at = |j: usize| {
             let turn = ((j as u64).pow(2) % (2 * length as u64)) as usize;
             let root = roots[turn % length].clone();
@@ -115,29 +119,28 @@ impl<T: Real> Bluestein<T> {
         };
         let padded = [1, 3, 5].map(|m| m * (2 * length).div_ceil(m).next_power_of_two());
         let padded = padded[0].min(padded[1]).min(padded[2]);
-        let zero = T::from_int(0, bits);
+        let zero = Complex::new(T::nought(bits), T::nought(bits));
+        let scaled = |j: usize| {
+            let Complex { re, im } = chirp_at(j);
+            from_complex(Complex::new(re.over(padded as i64), im.over(padded as i64)))
+        };
         let mut kernel: Vec<_> = (0..padded)
             .map(|j| j.min(padded - j))
-            .map(
-                |j| if j < length { chirp_at(j) } else { Complex::new(zero.clone(), zero.clone()) },
-            )
+            .map(|j| if j < length { scaled(j) } else { zero.clone() })
             .collect();
         let fft = Fft::new(padded, bits);
-        fft.run(&mut kernel, &mut Scratch::new(bits));
-        kernel.truncate(padded / 2 + 1);
-        let scaled =
-            |z: Complex<T>| Complex::new(z.re.over(padded as i64), z.im.over(padded as i64));
+        fft.run(&mut kernel, &mut Scratch::like(&zero.re));
         Bluestein {
-            chirp: (0..length).map(chirp_at).map(Factor::new).collect(),
-            spectrum: kernel.into_iter().map(scaled).map(Factor::new).collect(),
+            chirp: (0..length).map(chirp_at).map(Factor::of_root).collect(),
+            spectrum: kernel.into_iter().take(padded / 2 + 1).map(Factor::new).collect(),
             fft,
+            zero,
         }
     }
 
     fn run(&self, z: &mut [Complex<T>], scratch: &mut Scratch<T>) {
         let padded = 2 * (self.spectrum.len() - 1);
-        let zero = T::from_int(0, z[0].re.bits());
-        let mut work = vec![Complex::new(zero.clone(), zero); padded];
+        let mut work = vec![self.zero.clone(); padded];
         for ((slot, value), chirp) in work.iter_mut().zip(z.iter_mut()).zip(&self.chirp) {
             swap(slot, value);
             scratch.multiply_by_conjugate(slot, chirp);

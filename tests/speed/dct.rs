@@ -82,17 +82,52 @@ mod high_precision {
         for degree in (1..=300).chain(LONG) {
             check::<Float, Float>(degree, 256, 320, |x| x.with_bits(320));
         }
-        check::<Float, Float>(96, 3400, 3500, |x| x.with_bits(3500));
+    }
+
+    #[test]
+    fn agrees_with_the_direct_sum_at_every_width() {
+        for bits in (16..1200).step_by(23).chain([3400]) {
+            for degree in [1, 40, 67] {
+                check::<Float, Float>(degree, bits, bits + 64, |x| x.with_bits(bits + 64));
+            }
+        }
+    }
+
+    /// One cosine makes the sums as large as they can be, and its transform is known.
+    #[test]
+    fn a_single_frequency_comes_out_alone_at_any_scale() {
+        for (degree, scale) in [(4096, 0), (1920, 900_000), (1031, -900_000), (268, 5)] {
+            let plan = Dct::new(degree, 256).unwrap();
+            for frequency in [0, 1, 2, degree / 3, degree / 2, degree] {
+                let step = Float::pi(400) * frequency / degree;
+                let wave = |j: usize| ((step.clone() * j).cos() * 0.999_f64) << scale;
+                let mut values: Vec<Float> = (0..=degree).map(wave).collect();
+                plan.transform(&mut values).unwrap();
+                let height = if frequency % degree == 0 { 2 * degree } else { degree };
+                values[frequency] -= wave(0) * height;
+                let worst = values.iter().map(Real::log2_abs).fold(f64::MIN, f64::max);
+                assert!(worst - f64::from(scale) < (degree as f64).log2() - 254.0);
+            }
+        }
+    }
+
+    #[test]
+    fn a_value_that_is_not_finite_spreads() {
+        for bits in [100, 2000] {
+            let mut values = [1.0, f64::INFINITY, 2.0, 0.0].map(|x| Float::with_val(bits, x));
+            Dct::new(3, bits).unwrap().transform(&mut values).unwrap();
+            assert!(!values.iter().any(Float::is_finite));
+        }
     }
 
     #[test]
     fn results_do_not_depend_on_the_thread_count() {
-        for degree in [2048, 1920, 1031] {
+        for (degree, bits) in [(2048, 700), (1920, 1500), (1031, 700)] {
             let on_threads = |threads| {
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
                 let random = uniform(7).take(degree + 1);
-                let mut values: Vec<_> = random.map(|x| Float::with_val(700, x)).collect();
-                pool.install(|| Dct::new(degree, 700)?.transform(&mut values)).unwrap();
+                let mut values: Vec<_> = random.map(|x| Float::with_val(bits, x)).collect();
+                pool.install(|| Dct::new(degree, bits)?.transform(&mut values)).unwrap();
                 values
             };
             assert_eq!(on_threads(1), on_threads(3));
