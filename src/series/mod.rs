@@ -2,6 +2,8 @@
 //!
 //! A series has the precision of its first coefficient. Callers answer for the limits.
 
+mod batch;
+pub(crate) mod panel;
 mod recurrence;
 mod table;
 #[cfg(test)]
@@ -13,6 +15,7 @@ use std::any::Any;
 use crate::dct::{Parity, repays_threads, shared_plan};
 use crate::scalar::{Real, RealExt, map_indices};
 
+pub(crate) use batch::Batch;
 pub(crate) use table::Table;
 
 /// `P(u) = Σ c[k] cos(kπu)`.
@@ -67,15 +70,17 @@ impl<T: Real> Series<T> {
 
     /// `P` at each position, by whichever way is quickest for their number.
     pub(crate) fn eval_many(&self, us: &[T]) -> Vec<T> {
+        if let Some(series) = (self as &dyn Any).downcast_ref::<Series<f64>>() {
+            let us: Vec<f64> = us.iter().map(T::to_f64).collect();
+            let mut values = vec![0.0; us.len()];
+            let batch = Batch::new(series, us.len(), pulp::Arch::new());
+            batch.eval(&us, &mut values, &mut panel::Lookup::new());
+            return values.into_iter().map(|value| T::from_f64(value, 53)).collect();
+        }
         let terms = &self.0;
         if let Some(grid) = table::Grid::if_quicker(terms, us.len()) {
             let threaded = repays_threads::<T>(us.len() * grid.products(), terms.bits());
             return map_indices(us.len(), threaded, |i| grid.eval(&us[i]));
-        }
-        if let Some(terms) = (terms as &dyn Any).downcast_ref::<Terms<f64>>() {
-            let us: Vec<f64> = us.iter().map(T::to_f64).collect();
-            let values = vector::eval_many(pulp::Arch::new(), terms, &us);
-            return values.into_iter().map(|value| T::from_f64(value, 53)).collect();
         }
         let threaded = repays_threads::<T>(us.len() * (terms.degree() + 100), terms.bits());
         map_indices(us.len(), threaded, |i| terms.eval(&us[i]))
@@ -143,15 +148,15 @@ impl<T: Real> Terms<T> {
     }
 
     fn values(&self, m: usize) -> Vec<T> {
-        self.scaled_values(m).into_iter().map(|value| shifted(value, self.shift)).collect()
+        self.scaled_values(m, 0).into_iter().map(|value| shifted(value, self.shift)).collect()
     }
 
-    /// The values at `j/m`, times `2^−shift`.
-    fn scaled_values(&self, m: usize) -> Vec<T> {
+    /// The values at `j/m`, times `2^−shift`, with room for `spare` more.
+    fn scaled_values(&self, m: usize, spare: usize) -> Vec<T> {
         let (bits, coefficients) = (self.bits(), self.scaled());
         let zero = T::from_int(0, bits);
         let half = |c: &T| c.with_bits(bits).ldexp(-1);
-        let mut folded = Vec::with_capacity(m + 1);
+        let mut folded = Vec::with_capacity(m + 1 + spare);
         folded.extend(coefficients.iter().take(m + 1).map(half));
         folded.resize(m + 1, zero.clone());
         for (k, c) in coefficients.iter().enumerate().skip(m + 1) {

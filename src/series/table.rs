@@ -5,9 +5,11 @@
 //! and on a grid of `m` steps it errs in term `k` by less than `|c[k]| sin(kπ/2m)^2h`. So `h`
 //! depends on the precision and on how the coefficients decay, but not on their number.
 
-use super::{Series, SineSeries, Terms, log2_peak, reflect, shifted};
-use crate::dct::fast_degree;
-use crate::scalar::Real;
+use std::f64::consts::FRAC_PI_2;
+
+use super::{Series, SineSeries, Terms, reflect, shifted};
+use crate::dct::{Parity, fast_degree};
+use crate::scalar::{Real, log2_sum};
 
 /// Grid steps for each degree of the series.
 const OVERSAMPLING: usize = 4;
@@ -32,10 +34,8 @@ impl<T: Real> Table<T> {
     }
 
     fn of_terms(terms: &Terms<T>) -> Self {
-        let (steps, reach) = shape(terms);
-        // A pair of grid values costs as much as this many terms of the direct sum.
-        let pair = if T::SLOW { 4 } else { 1 };
-        Table(if pair * reach < terms.degree() {
+        let (steps, reach) = Spectrum::new(terms).grid_shape::<T>();
+        Table(if pair_cost::<T>() * reach < terms.degree() {
             Method::Grid(Grid::new(terms, steps, reach))
         } else {
             Method::Direct(terms.clone())
@@ -51,72 +51,109 @@ impl<T: Real> Table<T> {
     }
 }
 
-/// The number of grid steps `m`, and the least `h` that leaves only rounding errors.
-pub(super) fn shape<T: Real>(terms: &Terms<T>) -> (usize, usize) {
-    let steps = fast_degree::<T>(OVERSAMPLING * terms.degree());
-    let coefficients = &terms.scaled()[1..];
-    let block = coefficients.len().div_ceil(32);
-    let peaks: Vec<f64> = coefficients.chunks(block).map(log2_peak).collect();
-    let peak = peaks.iter().copied().fold(terms.scaled()[0].log2_abs(), f64::max);
-    // No term may err by more than this, so that together they stay within a rounding error.
-    let allowed = peak - f64::from(terms.bits()) - (coefficients.len() as f64).log2();
-    let reach = (1..).zip(peaks).map(|(index, size)| {
-        let degree = (index * block).min(coefficients.len());
-        let gain = -2.0 * (std::f64::consts::FRAC_PI_2 * degree as f64 / steps as f64).sin().log2();
-        ((size - allowed).max(0.0).min(peak - allowed) / gain).ceil() as usize
-    });
-    (steps, reach.fold(1, usize::max))
+/// A pair of grid values costs as much as this many terms of the direct sum.
+fn pair_cost<T: Real>() -> usize {
+    if T::SLOW { 4 } else { 1 }
+}
+
+/// How the size of a series is spread over its terms.
+pub(super) struct Spectrum {
+    /// For each run of terms, its highest degree and `log₂` of its share of `Σ|c[k]|`.
+    pub(super) bands: Vec<(usize, f64)>,
+    bits: u32,
+}
+
+impl Spectrum {
+    const BANDS: usize = 32;
+
+    pub(super) fn new<T: Real>(terms: &Terms<T>) -> Self {
+        let (coefficients, bits) = (terms.scaled(), terms.bits());
+        let length = terms.degree().div_ceil(Self::BANDS);
+        let size = |run: &[T]| {
+            run.iter().fold(T::from_int(0, 64), |sum, c| sum + c.with_bits(64).abs()).log2_abs()
+        };
+        let sizes: Vec<f64> = coefficients[1..].chunks(length).map(size).collect();
+        let constant = match terms.parity {
+            Parity::Even => coefficients[0].log2_abs(),
+            Parity::Odd => f64::NEG_INFINITY,
+        };
+        let total = sizes.iter().copied().fold(constant, log2_sum);
+        let share = |size: f64| if total.is_finite() { size - total } else { f64::NEG_INFINITY };
+        let band = |(index, size)| (terms.degree().min(index * length), share(size));
+        Spectrum { bands: (1..).zip(sizes).map(band).collect(), bits }
+    }
+
+    pub(super) fn degree(&self) -> usize {
+        self.bands.last().map_or(0, |band| band.0)
+    }
+
+    /// The least `h` that leaves only rounding errors on a grid of `steps ≥ 2n`.
+    pub(super) fn reach(&self, steps: usize) -> usize {
+        let wanted = f64::from(self.bits + Self::BANDS.ilog2());
+        let reach = |&(degree, share): &(usize, f64)| {
+            let gain = -2.0 * (FRAC_PI_2 * degree as f64 / steps as f64).sin().log2();
+            ((wanted + share) / gain).ceil() as usize
+        };
+        self.bands.iter().map(reach).fold(1, usize::max)
+    }
+
+    /// The steps `m` and the reach `h` of a [`Grid`].
+    pub(super) fn grid_shape<T: Real>(&self) -> (usize, usize) {
+        let steps = fast_degree::<T>(OVERSAMPLING * self.degree());
+        (steps, self.reach(steps))
+    }
+}
+
+/// The series times `2^−shift` at `j/steps`, for `j` from `−margin` to `steps + margin`.
+pub(super) fn padded_values<T: Real>(terms: &Terms<T>, steps: usize, margin: usize) -> Vec<T> {
+    let mut values = terms.scaled_values(steps, 2 * margin);
+    let beyond = |index: usize| {
+        let (place, negated) = reflect(index, steps, terms.parity);
+        if negated { -values[place].clone() } else { values[place].clone() }
+    };
+    let before: Vec<T> = (1..=margin).rev().map(|j| beyond(2 * steps * margin - j)).collect();
+    let after: Vec<T> = (1..=margin).map(|j| beyond(steps + j)).collect();
+    values.splice(0..0, before);
+    values.extend(after);
+    values
+}
+
+/// The barycentric weights from the centre outwards, `(−1)ʲ C(2h−1, h+j) / C(2h−1, h)`.
+pub(super) fn pair_weights<T: Real>(reach: usize, bits: u32) -> Vec<T> {
+    let h = reach as i64;
+    let mut weight = T::from_int(1, bits + 32);
+    let mut weights = vec![weight.with_bits(bits)];
+    for j in 1..h {
+        weight = weight.times(j - h).over(j + h);
+        weights.push(weight.with_bits(bits));
+    }
+    weights
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Grid<T> {
     steps: usize,
     shift: i64,
-    /// The series times `2^−shift` at `j/steps`, for `j` from `1 − h` to `steps − 1 + h`.
     values: Vec<T>,
-    /// The barycentric weights from the centre outwards, `(−1)ʲ C(2h−1, h+j) / C(2h−1, h)`.
     weights: Vec<T>,
 }
 
 impl<T: Real> Grid<T> {
     /// A grid, if building and using it beats `count` direct sums.
     pub(super) fn if_quicker(terms: &Terms<T>, count: usize) -> Option<Self> {
-        // Costs are in terms of the direct sum, which `f64` does on vector instructions.
-        let vectorised = T::fixed_bits() == Some(f64::MANTISSA_DIGITS);
-        let (pair, per_step) = if vectorised {
-            (10, 30)
-        } else if T::SLOW {
-            (4, 8)
-        } else {
-            (1, 8)
-        };
-        if count < OVERSAMPLING * per_step {
+        // Making one grid value costs as much as this many terms of the direct sum.
+        const STEP_COST: usize = 8;
+        if count < OVERSAMPLING * STEP_COST {
             return None;
         }
-        let (steps, reach) = shape(terms);
-        let saving = terms.degree().saturating_sub(pair * reach);
-        (saving.saturating_mul(count) > per_step * steps).then(|| Self::new(terms, steps, reach))
+        let (steps, reach) = Spectrum::new(terms).grid_shape::<T>();
+        let saving = terms.degree().saturating_sub(pair_cost::<T>() * reach);
+        (saving.saturating_mul(count) > STEP_COST * steps).then(|| Self::new(terms, steps, reach))
     }
 
     pub(super) fn new(terms: &Terms<T>, steps: usize, reach: usize) -> Self {
-        let mut values = terms.scaled_values(steps);
-        let beyond = |index: usize| {
-            let (place, negated) = reflect(index, steps, terms.parity);
-            if negated { -values[place].clone() } else { values[place].clone() }
-        };
-        let before: Vec<T> = (1..reach).rev().map(|j| beyond(2 * steps * reach - j)).collect();
-        let after: Vec<T> = (1..reach).map(|j| beyond(steps + j)).collect();
-        values.reserve_exact(2 * reach);
-        values.splice(0..0, before);
-        values.extend(after);
-
-        let (bits, h) = (terms.bits(), reach as i64);
-        let mut weight = T::from_int(1, bits + 32);
-        let mut weights = vec![weight.with_bits(bits)];
-        for j in 1..h {
-            weight = weight.times(j - h).over(j + h);
-            weights.push(weight.with_bits(bits));
-        }
+        let (values, weights) =
+            (padded_values(terms, steps, reach - 1), pair_weights(reach, terms.bits()));
         Grid { steps, shift: terms.shift, values, weights }
     }
 

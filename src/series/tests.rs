@@ -52,7 +52,7 @@ fn every_way_agrees<T: Real>(bits: u32, degrees: &[usize]) {
     for (&degree, parity) in degrees.iter().flat_map(|n| [(n, Parity::Even), (n, Parity::Odd)]) {
         for decay in [0, bits] {
             let terms = Terms::new(noise::<T>(degree + 1, decay, bits), parity);
-            let (steps, reach) = table::shape(&terms);
+            let (steps, reach) = table::Spectrum::new(&terms).grid_shape::<T>();
             let grid = table::Grid::new(&terms, steps, reach);
             for j in PLACES {
                 let (u, exact) = (position::<T>(j, bits), term_by_term(&terms, j, FINE));
@@ -87,23 +87,29 @@ fn every_way_agrees_at_high_precision() {
 }
 
 #[test]
-fn vector_sums_agree_with_and_without_avx() {
-    let terms = Terms::new(noise::<f64>(1201, 0, 53), Parity::Even);
-    for count in [1, 11, 17, 70] {
-        let places: Vec<u64> = PLACES.into_iter().cycle().take(count).collect();
-        let us: Vec<f64> = places.iter().map(|&j| position(j, 53)).collect();
+fn vector_sums_and_panels_agree_with_and_without_avx() {
+    for (degree, decay) in [(1, 0), (2, 0), (9, 53), (50, 0), (1201, 0), (1201, 53), (1201, 400)] {
+        let terms = Terms::new(noise::<f64>(degree + 1, decay, 53), Parity::Even);
+        let exact = PLACES.map(|j| term_by_term(&terms, j, FINE));
         for arch in [pulp::Arch::new(), pulp::Arch::Scalar] {
-            let values = vector::eval_many(arch, &terms, &us);
-            assert_eq!(values.len(), count);
-            for ((value, &j), u) in values.iter().zip(&places).zip(&us) {
-                assert_close(&terms, value, term_by_term(&terms, j, FINE), u.min(1.0 - u), 6.0);
+            let panels = batch::Method::panels(&terms, &table::Spectrum::new(&terms), arch);
+            for method in [batch::Method::Direct, panels] {
+                let batch = Batch::with_method(&terms, method, arch);
+                for count in [1, 11, 17, 300] {
+                    let us: Vec<f64> = (0..count).map(|i| position(PLACES[i % 11], 53)).collect();
+                    let mut values = vec![f64::NAN; count];
+                    batch.eval(&us, &mut values, &mut panel::Lookup::new());
+                    for (i, value) in values.iter().enumerate() {
+                        assert_close(&terms, value, exact[i % 11], us[i], 6.0);
+                    }
+                }
             }
         }
     }
 }
 
 fn batches_and_tables_agree<T: Real>(bits: u32) {
-    for (degree, count) in [(3, 0), (3, 500), (900, 5), (900, 500)] {
+    for (degree, count) in [(3, 0), (3, 500), (900, 5), (900, 200), (900, 1500)] {
         let series = Series::new(noise::<T>(degree + 1, bits, bits));
         let sines = SineSeries::new(series.coefficients().to_vec());
         let (table, sine_table) = (Table::new(&series), Table::of_sines(&sines));
@@ -133,10 +139,13 @@ fn interpolation_returns_the_values_at_any_scale() {
             noise::<f64>(1001, 0, 53).iter().map(|v| (v + 2.0) * scale).collect();
         let series = Series::interpolate(&values);
         let table = Table::new(&series);
+        let batch = series
+            .eval_many(&(0..10_000).map(|j| f64::from(j % 1001) / 1000.0).collect::<Vec<_>>());
         for (j, (found, value)) in series.values(1000).iter().zip(&values).enumerate() {
             let u = j as f64 / 1000.0;
             assert!((found - value).abs() < 5e-15 * scale);
             assert!((series.eval(&u) - value).abs() < 2e-12 * scale);
+            assert!((batch[j] - value).abs() < 2e-12 * scale);
             assert!((table.eval(&u) - value).abs() < 2e-12 * scale);
         }
     }

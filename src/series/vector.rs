@@ -11,9 +11,8 @@ const CHAINS: usize = 4;
 const BLOCK: usize = 8 * CHAINS;
 
 /// The cosine series at each position.
-pub(super) fn eval_many(arch: Arch, terms: &Terms<f64>, us: &[f64]) -> Vec<f64> {
-    let mut values = Vec::with_capacity(us.len());
-    for us in us.chunks(BLOCK) {
+pub(super) fn eval(arch: Arch, terms: &Terms<f64>, us: &[f64], values: &mut [f64]) {
+    for (us, values) in us.chunks(BLOCK).zip(values.chunks_mut(BLOCK)) {
         let mut block = Block {
             coefficients: terms.scaled(),
             count: us.len(),
@@ -25,10 +24,10 @@ pub(super) fn eval_many(arch: Arch, terms: &Terms<f64>, us: &[f64]) -> Vec<f64> 
             (block.lambdas[i], block.signs[i]) =
                 (angle.lambda, if angle.upper { -1.0 } else { 1.0 });
         }
-        let sums = arch.dispatch(block);
-        values.extend(sums[..us.len()].iter().map(|&sum| shifted(sum, terms.shift)));
+        for (value, sum) in values.iter_mut().zip(arch.dispatch(block)) {
+            *value = shifted(sum, terms.shift);
+        }
     }
-    values
 }
 
 struct Block<'a> {

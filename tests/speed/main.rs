@@ -1,5 +1,6 @@
 //! The transforms and the fast paths, each against a slow and obvious method.
 
+mod batch;
 mod dct;
 
 /// Seeded numbers in `[0, 1)`.

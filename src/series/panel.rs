@@ -1,0 +1,127 @@
+//! Polynomials of degree 15 on panels, and their evaluation on vector instructions.
+//!
+//! The kernels work on arrays of four, which the compiler keeps in vectors, and fuse no products:
+//! every processor gives the same bits.
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// The coefficients of a panel.
+pub(crate) const TERMS: usize = 16;
+/// The most points that a kernel takes at once: few enough to stay in the first cache.
+pub(crate) const BLOCK: usize = 256;
+
+pub(super) type Column = [f64; TERMS];
+
+/// A polynomial in `τ ∈ [−1, 1]`, from the constant term up, in two cache lines.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(crate) struct Panel(Column);
+
+/// The constants of interpolation at the zeros of the Chebyshev polynomial `T₁₆`.
+pub(crate) struct Basis {
+    pub(crate) nodes: Column,
+    /// For each node, what its value adds to the Chebyshev coefficients.
+    analysis: [Column; TERMS],
+    /// Each Chebyshev polynomial in powers of `τ`.
+    powers: [Column; TERMS],
+}
+
+pub(crate) static BASIS: LazyLock<Basis> = LazyLock::new(|| {
+    // cos(πj/32) as a sine of an angle within ±π/2, where rounding the angle does least harm.
+    let cosine = |j: usize| {
+        let folded = (j % (4 * TERMS)).abs_diff(2 * TERMS);
+        (PI * (folded as f64 - TERMS as f64) / (2 * TERMS) as f64).sin()
+    };
+    let share = |k: usize| if k == 0 { 1.0 } else { 2.0 } / TERMS as f64;
+    let mut powers = [[0.0; TERMS]; TERMS];
+    (powers[0][0], powers[1][1]) = (1.0, 1.0);
+    for k in 2..TERMS {
+        let raised = |r: usize| if r == 0 { 0.0 } else { 2.0 * powers[k - 1][r - 1] };
+        powers[k] = from_fn(|r| raised(r) - powers[k - 2][r]);
+    }
+    Basis {
+        nodes: from_fn(|i| cosine(2 * i + 1)),
+        analysis: from_fn(|i| from_fn(|k| share(k) * cosine(k * (2 * i + 1)))),
+        powers,
+    }
+});
+
+impl Basis {
+    /// The Chebyshev coefficients of the polynomial with these values at the nodes.
+    pub(super) fn chebyshev(&self, values: &Column) -> Column {
+        combine(&self.analysis, values, 0.0)
+    }
+
+    /// `constant + Σ chebyshev[k]·T[k](τ)`. Powers lose nothing while the coefficients decay faster
+    /// than `(1 + √2)⁻ᵏ`.
+    #[inline(always)]
+    pub(super) fn panel(&self, constant: f64, chebyshev: &Column) -> Panel {
+        let mut powers = combine(&self.powers, chebyshev, 0.0);
+        powers[0] += constant;
+        Panel(powers)
+    }
+
+    /// The polynomial with these values at the nodes. Rounding errors are in proportion to the
+    /// variation of the values, not to their size.
+    pub(crate) fn interpolate(&self, values: &Column) -> Panel {
+        let middle = values[TERMS / 2];
+        self.panel(middle, &combine(&self.analysis, values, middle))
+    }
+}
+
+/// `Σ (factors[j] − offset) · columns[j]`.
+#[inline(always)]
+pub(super) fn combine(columns: &[Column], factors: &[f64], offset: f64) -> Column {
+    let mut sum = [0.0; TERMS];
+    for (column, factor) in columns.iter().zip(factors) {
+        let factor = factor - offset;
+        for (sum, entry) in sum.iter_mut().zip(column) {
+            *sum += factor * entry;
+        }
+    }
+    sum
+}
+
+/// Where each point of a block falls, and the room to evaluate it.
+pub(crate) struct Lookup {
+    pub(crate) indices: [u64; BLOCK],
+    pub(crate) taus: [f64; BLOCK],
+    fourth_powers: [f64; BLOCK],
+    partial_sums: [[f64; 4]; BLOCK],
+}
+
+impl Lookup {
+    pub(crate) fn new() -> Self {
+        Lookup {
+            indices: [0; BLOCK],
+            taus: [0.0; BLOCK],
+            fourth_powers: [0.0; BLOCK],
+            partial_sums: [[0.0; 4]; BLOCK],
+        }
+    }
+
+    /// `values[i] ← panels[indices[i]](taus[i])`; an index past the end means the last panel.
+    ///
+    /// Each point reads its panel as four vectors, for Horner's rule in `τ⁴`. A second pass, with
+    /// one point to a lane, adds up the four sums.
+    #[inline(always)]
+    pub(crate) fn eval(&mut self, panels: &[Panel], values: &mut [f64]) {
+        let count = values.len();
+        let Some(last) = panels.len().checked_sub(1) else { return };
+        for (power, tau) in self.fourth_powers.iter_mut().zip(&self.taus[..count]) {
+            *power = (tau * tau) * (tau * tau);
+        }
+        let points = self.indices[..count].iter().zip(&self.fourth_powers);
+        for (sums, (&index, &power)) in self.partial_sums.iter_mut().zip(points) {
+            let c = panels[last.min(index as usize)].0;
+            let lane =
+                |r: usize| ((c[r + 12] * power + c[r + 8]) * power + c[r + 4]) * power + c[r];
+            *sums = [lane(0), lane(1), lane(2), lane(3)];
+        }
+        for (value, (s, tau)) in values.iter_mut().zip(self.partial_sums.iter().zip(&self.taus)) {
+            *value = ((s[3] * tau + s[2]) * tau + s[1]) * tau + s[0];
+        }
+    }
+}
