@@ -7,7 +7,7 @@ mod ladder;
 mod model;
 mod outcome;
 mod run;
-mod sampler;
+pub(crate) mod sampler;
 mod spectrum;
 mod survey;
 mod tail;
@@ -57,15 +57,15 @@ pub struct Fit<T> {
     /// The width of each piece, where its exact ends give a better one than their roundings.
     pub(crate) widths: Vec<Option<T>>,
     tolerance: Option<Tolerance<T>>,
-    bits: Option<u32>,
+    pub(crate) bits: Option<u32>,
     kind: Option<MapKind>,
     alpha: Option<T>,
     lengths: Option<[T; 2]>,
     schedule: Option<Schedule<T>>,
     degree: Option<usize>,
-    max_degree: Option<usize>,
-    max_samples: usize,
-    watcher: Option<Arc<Watcher>>,
+    pub(crate) max_degree: Option<usize>,
+    pub(crate) max_samples: usize,
+    pub(crate) watcher: Option<Arc<Watcher>>,
 }
 
 #[derive(Clone, Debug)]

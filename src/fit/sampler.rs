@@ -19,7 +19,7 @@ pub struct Progress {
     pub planned: usize,
 }
 
-pub(super) type Watcher = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
+pub(crate) type Watcher = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 
 /// A value of the function, with `log₂` of the error that it already carries.
 pub(crate) type Reading<T> = (Parts<T>, f64);
@@ -42,10 +42,10 @@ pub(crate) struct Source<'a, T> {
 }
 
 /// The count of samples over all pieces, with the caller's limit and callback.
-pub(super) struct Budget<'a> {
-    pub(super) used: AtomicUsize,
-    pub(super) limit: usize,
-    pub(super) watcher: Option<&'a Watcher>,
+pub(crate) struct Budget<'a> {
+    pub(crate) used: AtomicUsize,
+    pub(crate) limit: usize,
+    pub(crate) watcher: Option<&'a Watcher>,
 }
 
 impl Budget<'_> {
@@ -74,9 +74,9 @@ impl Budget<'_> {
 
 /// A sample, before or after division by the weight.
 #[derive(Clone, Debug)]
-pub(super) struct Probe<T> {
+pub(crate) struct Probe<T> {
     pub(super) site: Site<T>,
-    pub(super) value: Parts<T>,
+    pub(crate) value: Parts<T>,
     pub(super) doubt: f64,
 }
 
@@ -97,14 +97,14 @@ impl<T: Real> Probe<T> {
 
 /// How near to an end samples may go.
 #[derive(Clone, Debug)]
-pub(super) struct Floor<T> {
-    pub(super) depth: f64,
+pub(crate) struct Floor<T> {
+    pub(crate) depth: f64,
     distance: T,
     /// Whether it is the spacing of `x` that sets the floor, not the range of the type.
     pub(super) by_rounding: bool,
 }
 
-pub(super) fn site_at_depth<T: Real>(side: Side, depth: f64, bits: u32) -> Site<T> {
+pub(crate) fn site_at_depth<T: Real>(side: Side, depth: f64, bits: u32) -> Site<T> {
     Site { side, distance: T::from_log2(-depth / LN_2, bits) }
 }
 
@@ -128,27 +128,27 @@ impl<T: Real> Floor<T> {
 }
 
 /// A grid's samples, divided by the weight.
-pub(super) struct Samples<T> {
-    pub(super) values: Parts<Vec<T>>,
+pub(crate) struct Samples<T> {
+    pub(crate) values: Parts<Vec<T>>,
     /// `log₂` of their largest share in the scale, and of their largest doubt.
     pub(super) scale: f64,
     pub(super) doubt: f64,
 }
 
 /// The function on one piece.
-pub(super) struct Sampler<'a, T> {
+pub(crate) struct Sampler<'a, T> {
     source: &'a Source<'a, T>,
     pub(super) budget: &'a Budget<'a>,
-    pub(super) domain: Domain<T>,
+    pub(crate) domain: Domain<T>,
     piece: usize,
-    pub(super) weight: Weight<T>,
-    pub(super) floors: [Floor<T>; 2],
+    pub(crate) weight: Weight<T>,
+    pub(crate) floors: [Floor<T>; 2],
     /// At each end, `x` gets this many times the bits of `1/distance` on top of its own.
     carry: [u32; 2],
 }
 
 impl<'a, T: Real> Sampler<'a, T> {
-    pub(super) fn new(
+    pub(crate) fn new(
         source: &'a Source<'a, T>,
         budget: &'a Budget<'a>,
         domain: Domain<T>,
@@ -178,7 +178,7 @@ impl<'a, T: Real> Sampler<'a, T> {
 
     /// Finds how many extra bits `x` needs near an end, by calling the function with more and more
     /// until its value stays put. `scale` is `log₂ max|f|`.
-    pub(super) fn calibrate(&mut self, side: Side, scale: f64) -> Result<()> {
+    pub(crate) fn calibrate(&mut self, side: Side, scale: f64) -> Result<()> {
         if !self.can_carry() {
             return Ok(());
         }
@@ -262,12 +262,12 @@ impl<'a, T: Real> Sampler<'a, T> {
     }
 
     /// `f` itself at a depth.
-    pub(super) fn raw_at_depth(&self, side: Side, depth: f64) -> Result<Probe<T>> {
+    pub(crate) fn raw_at_depth(&self, side: Side, depth: f64) -> Result<Probe<T>> {
         self.read_one(&site_at_depth(side, depth, self.bits()), self.carry[side as usize])
     }
 
     /// `f` at an end itself, if it has a value there; it need not have one.
-    pub(super) fn raw_at_end(&self, side: Side) -> Result<Option<Parts<T>>> {
+    pub(crate) fn raw_at_end(&self, side: Side) -> Result<Option<Parts<T>>> {
         self.budget.spend(1, 0)?;
         let site = Site { side, distance: self.domain.width.int(0) };
         let point = self.domain.point(&site, self.piece, 0);
@@ -275,7 +275,7 @@ impl<'a, T: Real> Sampler<'a, T> {
     }
 
     /// `f` over the weight, at any sites.
-    pub(super) fn probes(&self, sites: &[Site<T>]) -> Result<Vec<Probe<T>>> {
+    pub(crate) fn probes(&self, sites: &[Site<T>]) -> Result<Vec<Probe<T>>> {
         self.budget.spend(sites.len(), 0)?;
         let probe = |k: usize| self.weighted(sites[k].clone(), true);
         map_indices(sites.len(), self.threaded(), probe).into_iter().collect()
@@ -287,7 +287,7 @@ impl<'a, T: Real> Sampler<'a, T> {
     }
 
     /// `f` over the weight at nodes, in batches between which the caller hears of the progress.
-    pub(super) fn samples(&self, chart: &Chart<T>, nodes: NodeRange) -> Result<Samples<T>> {
+    pub(crate) fn samples(&self, chart: &Chart<T>, nodes: NodeRange) -> Result<Samples<T>> {
         let batch = if self.threaded() { 1024 } else { 1 << 14 };
         let mut values = Parts::real(Vec::with_capacity(nodes.len));
         let (mut largest, mut doubt) = (self.domain.width.int(0), f64::NEG_INFINITY);
@@ -317,7 +317,7 @@ impl<'a, T: Real> Sampler<'a, T> {
 }
 
 /// A sample that the function need not have.
-pub(super) fn optional<X>(sample: Result<X>) -> Result<Option<X>> {
+pub(crate) fn optional<X>(sample: Result<X>) -> Result<Option<X>> {
     match sample {
         Err(Error::NotFinite { .. }) => Ok(None),
         other => other.map(Some),
