@@ -104,17 +104,38 @@ impl ComplexInterval {
         self.im.is_zero()
     }
 
-    pub(crate) fn contains_zero(&self) -> bool {
-        self.re.contains(&0) && self.im.contains(&0)
-    }
-
     /// The largest modulus, rounded up to a few digits.
     pub(crate) fn largest(&self) -> Float {
         up(COARSE, self.re.largest().hypot_ref(&self.im.largest()))
     }
 
+    /// The least modulus, rounded down to a few digits.
+    pub(crate) fn least(&self) -> Float {
+        down(COARSE, self.re.least().hypot_ref(&self.im.least()))
+    }
+
     pub(crate) fn hull(&self, other: &Self) -> Self {
         Self::new(self.re.hull(&other.re), self.im.hull(&other.im))
+    }
+
+    /// The common part of two enclosures of the same values, or the one that has no fault.
+    pub(crate) fn meet(self, other: Self) -> Self {
+        let common = |a: Interval, b: Interval| {
+            let low = if a.low >= b.low { a.low } else { b.low };
+            let high = if a.high <= b.high { a.high } else { b.high };
+            Interval::between(low, high, a.bits.max(b.bits))
+        };
+        match (self.fault(), other.fault()) {
+            (Some(_), _) => other,
+            (None, Some(_)) => self,
+            (None, None) => Self::new(common(self.re, other.re), common(self.im, other.im)),
+        }
+    }
+
+    /// This box, widened by the largest size in `radius`; along the real axis only if `real` is set.
+    pub(crate) fn widened(&self, radius: &Interval, real: bool) -> Self {
+        let radius = radius.symmetric();
+        Self::new(&self.re + &radius, if real { self.im.clone() } else { &self.im + &radius })
     }
 
     pub(crate) fn times_real(&self, factor: &Interval) -> Self {

@@ -33,6 +33,7 @@ mod arithmetic;
 mod circular;
 mod complex;
 mod complex_functions;
+mod expansion;
 mod monotone;
 mod number;
 mod operators;
@@ -42,6 +43,8 @@ mod special;
 use std::fmt;
 
 pub use complex::ComplexInterval;
+pub use expansion::Expansion;
+pub(crate) use expansion::Frame;
 pub(crate) use number::{Elementary, Number};
 pub use real::Interval;
 pub(crate) use special::HIGHEST_BESSEL_ORDER;

@@ -105,11 +105,9 @@ macro_rules! shared_operations {
         fn power_ratio(&self, numerator: i32, denominator: u32) -> Self {
             self.pow_ratio(numerator, denominator)
         }
-        fn apply(&self, function: Elementary) -> Self {
-            self.elementary(function)
-        }
     };
 }
+pub(super) use shared_operations;
 
 impl Number for Interval {
     fn from_interval(value: Interval) -> Self {
@@ -126,6 +124,9 @@ impl Number for Interval {
     }
     fn jacobi_sn(&self, parameter: &Self) -> Self {
         self.sn(parameter)
+    }
+    fn apply(&self, function: Elementary) -> Self {
+        self.elementary(function)
     }
     shared_operations!();
 }
@@ -149,6 +150,9 @@ impl Number for ComplexInterval {
         }
         let certain = !parameter.im.contains(&0);
         self.failing(parameter.re.flaw.unwrap_or(Fault::Unsupported.certain_if(certain)))
+    }
+    fn apply(&self, function: Elementary) -> Self {
+        self.elementary(function)
     }
     shared_operations!();
 }

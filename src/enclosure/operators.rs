@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{ComplexInterval, Interval};
+use super::{ComplexInterval, Expansion, Interval};
 
 macro_rules! operator {
     ($type:ty, $op:ident $method:ident $work:ident) => {
@@ -49,4 +49,4 @@ macro_rules! operators {
     )*};
 }
 
-operators!(Interval, ComplexInterval);
+operators!(Interval, ComplexInterval, Expansion);

@@ -175,6 +175,11 @@ impl Interval {
         Self::between(-infinity.clone(), infinity, bits)
     }
 
+    /// Every real number up to the upper bound of `other`.
+    pub(crate) fn up_to(other: &Self) -> Self {
+        Interval { low: Self::entire(other.bits).low, ..other.clone() }
+    }
+
     /// One number with all its bits, whatever the precision of results.
     pub(crate) fn exactly(number: &Float, bits: u32) -> Self {
         Self::new(number, number.prec()).aimed(bits)

@@ -91,12 +91,6 @@ impl Interval {
 }
 
 impl ComplexInterval {
-    /// This box, widened by the largest size in `radius`. A real one stays real if `real` is set.
-    fn widened(&self, radius: &Interval, real: bool) -> Self {
-        let radius = radius.symmetric();
-        Self::new(&self.re + &radius, if real { self.im.clone() } else { &self.im + &radius })
-    }
-
     /// `Σ tₖ`, with `t₀ = 1` and `tₖ = tₖ₋₁ · self / divisor(k)`. From `k = settled` on,
     /// `|divisor(k)|` must not decrease.
     fn series(&self, settled: i64, divisor: impl Fn(i64) -> Self) -> Self {

@@ -4,6 +4,7 @@ mod builder;
 mod names;
 mod parser;
 mod program;
+mod proof;
 mod sample;
 #[cfg(test)]
 mod tests;

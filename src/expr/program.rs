@@ -93,6 +93,16 @@ pub(super) struct Failure {
     pub(super) operation: &'static str,
 }
 
+impl Failure {
+    /// The failure as the reason for refusing a proof, where it is possible rather than certain.
+    pub(super) fn as_obstacle(&self) -> String {
+        match (self.flaw.fault, self.operation) {
+            (Fault::Unsupported, "abs") => "abs of a complex value is not analytic".into(),
+            (fault, operation) => format!("{operation} may meet {fault}"),
+        }
+    }
+}
+
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.flaw.fault, self.operation) {

@@ -1,6 +1,7 @@
 //! Intervals, formulas and certificates.
 #![cfg(feature = "rug")]
 
+mod certificates;
 mod formulas;
 mod intervals;
 

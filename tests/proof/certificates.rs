@@ -1,0 +1,254 @@
+//! Certificates against errors that are measured with MPC at a far higher precision.
+
+use endfun::certify::{Assumption, Certificate, Certifier};
+use endfun::enclosure::{Expansion, Interval};
+use endfun::rug::float::Constant;
+use endfun::rug::ops::Pow;
+use endfun::rug::{Complex, Float};
+use endfun::{Approximant, Error, Fit, Formula, MapKind, Side};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::seeded;
+
+type Exact<'a> = &'a (dyn Fn(&Float) -> Complex + Sync);
+
+fn on(left: f64, right: f64) -> Fit<Float> {
+    Fit::on(Float::with_val(128, left), Float::with_val(128, right))
+}
+
+fn certify(text: &str, p: &Approximant<impl endfun::Value>) -> endfun::Result<Certificate> {
+    Formula::parse(text)?.certify(p)
+}
+
+fn pi(x: &Float) -> Float {
+    Float::with_val(x.prec(), Constant::Pi)
+}
+
+fn ratio(numerator: i32, denominator: i32, x: &Float) -> Float {
+    Float::with_val(x.prec(), numerator) / denominator
+}
+
+/// Points spread over the interval, and at every scale of distance from both ends.
+fn points(p: &Approximant<Complex>) -> Vec<Float> {
+    let [left, right] = p.interval().map(|end| Float::with_val(1200, end));
+    let width = right.clone() - &left;
+    let mut points: Vec<_> = (0..400).map(|k| width.clone() * (2 * k + 1) / 800 + &left).collect();
+    for k in 1..150 {
+        let distance = width.clone() * (-1.045_f64.powi(k)).exp();
+        points.extend([left.clone() + &distance, right.clone() - distance]);
+    }
+    points
+}
+
+/// The bound covers the measured error and is at most `slack` times it; enclosures hold `f`.
+#[track_caller]
+fn check(certificate: &Certificate, p: &Approximant<Complex>, f: Exact, slack: f64, what: &str) {
+    let points = points(p);
+    let error = |x: &Float| (f(x) - p.eval(x).unwrap()).abs().real().to_f64();
+    let (measured, bound) = (points.iter().map(error).fold(0.0, f64::max), certificate.bound());
+    assert!(*bound >= measured, "{what}: {bound} is below {measured:e}");
+    assert!(*bound <= slack * measured, "{what}: {bound} is far above {measured:e}");
+    assert!(certificate.least_error() <= *bound);
+    for x in points.iter().step_by(61) {
+        let (enclosure, exact) = (certificate.enclose(&Interval::new(x, 1200)).unwrap(), f(x));
+        let holds = enclosure.re().contains(exact.real()) && enclosure.im().contains(exact.imag());
+        assert!(holds && enclosure.re().width() <= bound.clone() * 2.01, "{what}: {enclosure}");
+    }
+}
+
+#[test]
+fn singular_ends_are_certified_tightly_from_the_formula_alone() {
+    let cases: [(&str, Exact); 10] = [
+        ("x^(1/10)", &|x| x.clone().root(10).into()),
+        ("x*log(x)*(1-x)^(1/3)", &|x| (x.clone().ln() * x * (1_i32 - x.clone()).cbrt()).into()),
+        ("sqrt(x)*cos(100*x)", &|x| (x.clone().sqrt() * (x.clone() * 100_i32).cos()).into()),
+        ("sqrt(sin(pi*x))", &|x| x.clone().sin_pi().sqrt().into()),
+        ("sqrt(x-x^2)+acos(x)", &|x| ((x - x.clone().square()).sqrt() + x.clone().acos()).into()),
+        ("(1-cos(x))/x^2", &|x| (((x.clone() / 2_i32).sin() / x).square() * 2_i32).into()),
+        ("x^x+x^pi", &|x| (x.clone().pow(x) + x.clone().pow(pi(x))).into()),
+        ("sqrt(x)*sin(log(x))", &|x| (x.clone().sqrt() * x.clone().ln().sin()).into()),
+        ("x^(1/2+i)", &|x| Complex::from(x.clone()).pow(Complex::with_val(64, (0.5, 1)))),
+        ("x^(1/5)*exp(-40*pi*i*x)", &|x| {
+            Complex::with_val(x.prec(), (0, pi(x) * x * -40_i32)).exp() * x.clone().root(5)
+        }),
+    ];
+    for (text, f) in cases {
+        let p = on(0.0, 1.0).digits(20).run(f).unwrap();
+        let certificate = certify(text, &p).unwrap_or_else(|error| panic!("{text}: {error}"));
+        check(&certificate, &p, f, 10.0, text);
+    }
+}
+
+#[test]
+fn the_integral_of_x_log_x_is_enclosed_to_100_digits() {
+    let p = on(0.0, 1.0).digits(100).run(|x: &Float| x.clone().ln() * x).unwrap();
+    let integral = certify("x*log(x)", &p).unwrap().integral().clone();
+    assert!(integral.re().contains(&-0.25) && integral.re().width() < 1e-99, "{integral}");
+    assert_eq!(integral.im().width(), 0);
+}
+
+#[test]
+fn machine_floats_and_breakpoints_are_certified() {
+    let fit = Fit::on_pieces([-1.0, 0.0, 4.0]).digits(11);
+    let p = fit.run(|x: f64| x.abs().sqrt() + 1.0).unwrap();
+    let certificate = certify("sqrt(abs(x))+1", &p).unwrap();
+    assert!(certificate.relative_bound() < 1e-10);
+    assert!(certificate.integral().re().contains(&11));
+    for (x, value) in [(-1.0, 2.0), (-0.25, 1.5), (0.0, 1.0), (4.0, 3.0)] {
+        let enclosure = certificate.enclose(&Interval::new(x, 53)).unwrap();
+        assert!(enclosure.re().contains(&value) && enclosure.re().width() < 1e-9);
+    }
+    let outside = certificate.enclose(&Interval::new(4.5, 53));
+    assert!(matches!(outside, Err(Error::Outside { .. })));
+}
+
+/// A refusal that names a place, or a bound of at least `error`.
+#[track_caller]
+fn assert_covered_or_refused(text: &str, p: &Approximant<f64>, error: f64) {
+    match certify(text, p) {
+        Ok(certificate) => assert!(*certificate.bound() >= error, "{text}: {certificate:?}"),
+        Err(Error::Unproved { place, .. }) => assert!(place.contains("x = "), "{text}: {place}"),
+        Err(other) => panic!("{text}: {other}"),
+    }
+}
+
+#[test]
+fn what_no_sample_can_see_is_covered_or_refused() {
+    let p = Fit::on(0.0, 1.0).digits(10).run(f64::sqrt).unwrap();
+    for (hidden, error) in [
+        ("exp(-1e20*(x-0.3123)^2)", 1.0),
+        ("1e-5*exp(-1e6*(x-0.3123)^2)", 0.99e-5),
+        ("exp(-(1e60*x-100)^2)", 0.99),
+        ("1e-60/((x-0.7)^2+1e-60)", 0.99),
+        ("1e-30/(x+1e-30)", 0.99),
+        ("1e-30/(1+1e-30-x)", 0.99),
+        ("1e-300/(x-1e-100)", f64::INFINITY),
+        ("1e-300/(x-0.4)", f64::INFINITY),
+        ("1e-300*log(1-x)", f64::INFINITY),
+        ("1e-300*x^(-1e-9)", f64::INFINITY),
+        ("0*sqrt(x-1e-100)", f64::INFINITY),
+    ] {
+        assert_covered_or_refused(&format!("sqrt(x)+{hidden}"), &p, error);
+    }
+}
+
+#[test]
+fn an_altered_coefficient_shows_in_the_bound() {
+    let p = Fit::on(0.0, 1.0).digits(12).run(f64::sqrt).unwrap();
+    let mut file: serde_json::Value = serde_json::from_str(&p.to_json()).unwrap();
+    file.as_object_mut().unwrap().remove("checksum");
+    for index in [0, 17, p.degree()] {
+        let mut altered = file.clone();
+        let changed = p.pieces()[0].coefficients()[index] + 1e-9;
+        altered["pieces"][0]["re"][index] = format!("{changed:e}").into();
+        let q = Approximant::<f64>::from_json(&altered.to_string()).unwrap();
+        let certificate = certify("sqrt(x)", &q).unwrap();
+        assert!((0.99e-9..4e-9).contains(&certificate.bound().to_f64()), "{certificate:?}");
+        assert!(certificate.least_error() > 0.99e-9);
+    }
+    file["pieces"][0]["right"]["exact"] = "1/2".into();
+    let moved = Approximant::<f64>::from_json(&file.to_string()).unwrap();
+    assert!(matches!(certify("sqrt(x)", &moved), Err(Error::Unproved { .. })));
+}
+
+#[test]
+fn blow_ups_and_infinite_intervals_are_refused_by_name() {
+    let refusal = |text, p: Approximant<f64>| certify(text, &p).unwrap_err().to_string();
+    let blow_up = Fit::on(0.0, 1.0).digits(8).run(|x: f64| 1.0 / x.sqrt()).unwrap();
+    assert!(refusal("1/sqrt(x)", blow_up).contains("blow-up"));
+    let half_line = Fit::on(0.0, f64::INFINITY).digits(8).run(|x: f64| (-x).exp()).unwrap();
+    assert!(refusal("exp(-x)", half_line).contains("infinite interval"));
+}
+
+#[test]
+fn a_closure_may_stand_on_a_holder_bound() {
+    // x − sin x cancels to third order, which an expansion does not follow.
+    let f = |x: &Expansion| (x - x.sin()) / x.square();
+    let exact = |x: &Float| {
+        let wide = Float::with_val(x.prec() + 2 * x.get_exp().unwrap_or(0).unsigned_abs(), x);
+        Complex::from((wide.clone() - wide.clone().sin()) / wide.square())
+    };
+    let p = on(0.0, 1.0).digits(6).run(exact).unwrap();
+    assert!(matches!(Certifier::new(f).certify(&p), Err(Error::Unproved { .. })));
+
+    let certificate = Certifier::new(f).assume_holder(Side::Left, 0.17, 1.0).certify(&p).unwrap();
+    check(&certificate, &p, &exact, 10.0, "the quotient");
+    assert!(matches!(certificate.assumptions(), [Assumption::Holder { side: Side::Left, .. }]));
+
+    let absurd = Certifier::new(f).assume_holder(Side::Left, -1.0, 1.0).certify(&p);
+    assert!(matches!(absurd, Err(Error::Parameter { .. })));
+}
+
+#[test]
+fn a_singularity_on_another_sheet_is_seen() {
+    // Each has a pole where x has wound round 0. The low degree makes the strip reach that far.
+    let cases: [(&str, Exact); 2] = [
+        ("1/(1+1000*sqrt(x))", &|x| (x.clone().sqrt() * 1000_i32 + 1_i32).recip().into()),
+        ("x/(40+(log(x)+3)^2)", &|x| (x / ((x.clone().ln() + 3_i32).square() + 40_i32)).into()),
+    ];
+    for (text, f) in cases {
+        let p = on(0.0, 1.0).map(MapKind::De).length(Float::with_val(64, 3.5)).degree(24);
+        let p = p.run(f).unwrap();
+        check(&certify(text, &p).unwrap(), &p, f, 10.0, text);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    /// Fits of every map, good and bad, to `dᵖ·logᵏ d + (1 − d)^q·cos(ωd) + 1/(g² + (d − c)²)`, with
+    /// `d` the relative distance to the left end.
+    #[test]
+    fn no_certificate_is_below_the_measured_error(
+        (p, k, q, omega) in (2..30_i32, 0..2_i32, 2..30_i32, 0..40_i32),
+        (gap, centre) in (1..20, -10..30),
+        (left, width) in (-3..3_i32, 1..5_i32),
+        (kind, alpha, length) in select(vec![
+            (MapKind::E, None, 25.0), (MapKind::De, None, 3.5), (MapKind::Se, Some(0.2), 2.0),
+            (MapKind::Se, Some(3.0), 20.0), (MapKind::Sde, Some(0.3), 0.9), (MapKind::Sde, Some(6.0), 9.0),
+        ]),
+        (cuts, degree) in ([0.6..1.1_f64, 0.6..1.1_f64], 4..250_usize),
+    ) {
+        let d = format!("((x-({left}))/{width})");
+        let text = format!(
+            "{d}^({p}/10)*log({d})^{k} + (1-{d})^({q}/10)*cos({omega}*{d}) \
+             + 1/(({gap}/20)^2+({d}-({centre})/20)^2)"
+        );
+        let f = |x: &Float| {
+            let d = (x.clone() - left) / width;
+            let rest = (left + width - x.clone()) / width;
+            let singular = d.clone().pow(ratio(p, 10, x)) * d.clone().ln().pow(k);
+            let wave = rest.pow(ratio(q, 10, x)) * (d.clone() * omega).cos();
+            let pole = ratio(gap, 20, x).square() + (d - ratio(centre, 20, x)).square();
+            Complex::from(singular + wave + pole.recip())
+        };
+        let [first, second] = cuts.map(|cut| Float::with_val(64, cut * length));
+        let mut fit = on(left.into(), (left + width).into()).map(kind).lengths(first, second);
+        if let Some(alpha) = alpha {
+            fit = fit.alpha(Float::with_val(64, alpha));
+        }
+        let approximant = fit.degree(degree).run(f).unwrap();
+        check(&certify(&text, &approximant).unwrap(), &approximant, &f, 20.0, &text);
+    }
+
+    /// `∫₀¹ xᵖ log x + (1 − x)^q + cos ωx`, from fits with short cuts, where the ends matter.
+    #[test]
+    fn integrals_hold_their_closed_forms(
+        (p, q, omega) in (2..30_i32, 2..30_i32, 1..40_i32),
+        (kind, digits) in (select(vec![MapKind::E, MapKind::Se, MapKind::De, MapKind::Sde]), 2..12_u32),
+    ) {
+        let (a, b, w) = (f64::from(p) / 10.0, f64::from(q) / 10.0, f64::from(omega));
+        let f = |at: &endfun::Point<f64>| {
+            at.x().powf(a) * at.x().ln() + at.from_right().powf(b) + (w * at.x()).cos()
+        };
+        let approximant = Fit::on(0.0, 1.0).map(kind).digits(digits).run_at(f).unwrap();
+        let text = format!("x^({p}/10)*log(x) + (1-x)^({q}/10) + cos({omega}*x)");
+        let certificate = certify(&text, &approximant).unwrap();
+        let one = Float::with_val(200, 1);
+        let exact = ratio(10, q + 10, &one) - ratio(10, p + 10, &one).square() + (one * omega).sin() / omega;
+        let integral = certificate.integral().re();
+        prop_assert!(integral.contains(&exact), "{integral} misses {exact}");
+        prop_assert!(integral.width() <= certificate.bound().clone() * 2);
+    }
+}
