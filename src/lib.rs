@@ -17,6 +17,8 @@ pub mod enclosure;
 mod approximant;
 mod fit;
 
+mod calculus;
+
 pub mod study;
 
 #[cfg(feature = "rug")]

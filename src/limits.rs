@@ -9,9 +9,9 @@ pub const FORMULA_LENGTH: usize = 20_000;
 /// The deepest nesting in a formula.
 pub const FORMULA_DEPTH: usize = 200;
 /// The most decimal digits in a tolerance.
-pub const DIGITS: u32 = 20_000;
+pub const DIGITS: u32 = 10_000;
 /// The highest working precision.
-pub const BITS: u32 = 70_000;
+pub const BITS: u32 = 40_000;
 /// The highest degree of a series.
 pub const DEGREE: usize = 1 << 24;
 /// The highest degree times working precision, each coefficient counted as at least 64 bits.

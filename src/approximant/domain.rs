@@ -6,8 +6,9 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result, Side};
+use crate::limits::check_pieces;
 use crate::map::Site;
-use crate::scalar::{Real, RealExt};
+use crate::scalar::{Parts, Real, RealExt};
 
 /// A sample point, with its distances to both ends of its piece.
 ///
@@ -96,6 +97,38 @@ impl<T: Real> Domain<T> {
         Ok(Domain { ends, width })
     }
 
+    /// The pieces between ends and breakpoints. The whole line is split at 0. `width` may give the
+    /// exact distance between two finite points.
+    pub(crate) fn chain(
+        mut points: Vec<End<T>>,
+        width: impl Fn(&End<T>, &End<T>) -> Result<Option<T>>,
+    ) -> Result<Vec<Self>> {
+        match &points[..] {
+            [] | [_] => {
+                return Err(Error::parameter("the number of ends", points.len(), "at least 2"));
+            }
+            [left, right]
+                if left.value < right.value
+                    && !left.value.is_finite()
+                    && !right.value.is_finite() =>
+            {
+                points.insert(1, End::new(left.value.int(0)));
+            }
+            _ => check_pieces(points.len() - 1)?,
+        }
+        let piece = |pair: &[End<T>]| {
+            let finite =
+                pair.iter().all(|end| end.value.is_finite()) && pair[0].value < pair[1].value;
+            let width = if finite { width(&pair[0], &pair[1])? } else { None };
+            Domain::new([pair[0].clone(), pair[1].clone()], width)
+        };
+        points.windows(2).map(piece).collect()
+    }
+
+    pub(crate) fn brief(&self) -> String {
+        format!("[{}, {}]", self.ends[0].brief(), self.ends[1].brief())
+    }
+
     pub(crate) fn bits(&self) -> u32 {
         self.width.bits()
     }
@@ -173,6 +206,23 @@ impl<T: Real> Domain<T> {
                 }
             }
         }
+    }
+
+    /// `dx/d log(t/(1 − t))` is `width` times the distances of `t` to its ends, each to this power.
+    pub(crate) fn order(&self, side: Side) -> i64 {
+        if self.end(side).is_finite() { 1 } else { -1 }
+    }
+
+    /// A result computed on this piece, unless it has overflowed.
+    pub(crate) fn finite(&self, name: &'static str, value: Parts<T>) -> Result<Parts<T>> {
+        if value.is_finite() {
+            return Ok(value);
+        }
+        Err(Error::parameter(
+            name,
+            format!("too large on {}", self.brief()),
+            "within the range of the scalar type; rescale",
+        ))
     }
 
     /// The error for an integral that does not converge at this end.

@@ -236,6 +236,11 @@ impl<T: Real> Piece<T> {
         self.accuracy.error() + self.weight.log2_at(site)
     }
 
+    /// Whether the weight blows up at an end.
+    pub(crate) fn blows_up(&self, side: Side) -> bool {
+        self.weight.exponents[side as usize].is_below_zero()
+    }
+
     /// The nodes of this piece, which is at `index` in its approximant.
     pub(super) fn nodes(&self, index: usize) -> impl Iterator<Item = Point<T>> {
         self.chart.over_nodes(NodeRange::all(self.degree()), T::SLOW, move |node| {

@@ -1,6 +1,7 @@
 //! Formulas: text to a program, and the program's evaluation over enclosures.
 
 mod builder;
+mod function;
 mod names;
 mod parser;
 mod program;

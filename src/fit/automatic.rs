@@ -9,6 +9,7 @@ use super::zoom::{Levels, zoom};
 use crate::approximant::Piece;
 use crate::dct::fast_degree;
 use crate::error::{Error, Result, Side};
+use crate::limits::{DEGREE_TIMES_BITS, highest_degree};
 use crate::map::{MapKind, Site};
 use crate::scalar::{Parts, Real, log2_sum, magnitude};
 use crate::series::Series;
@@ -169,6 +170,14 @@ impl<T: Real> Search<'_, '_, T> {
         let start = self.survey.sampler.budget.used();
         let (mut shape, depths) = (self.model.plain(), self.depths()?);
         let own = shape.own_degree(depths, self.digits());
+        let bits = self.survey.bits();
+        if 0.8 * own > highest_degree(bits) as f64 {
+            return Err(Error::limit(
+                "n times the precision",
+                format!("about {own:.0} × {bits}"),
+                DEGREE_TIMES_BITS,
+            ));
+        }
         // Where samples are dear, a coarse grid first tells how fine the real one must be.
         let pilot = (T::SLOW && own > 256.0)
             .then(|| (own as usize / 3).next_power_of_two().min(self.goal.max_degree));
@@ -315,8 +324,7 @@ impl<T: Real> Search<'_, '_, T> {
             let sites = halfway.map(|u| self.site_at(grid, u));
             self.survey.check_at(&sites)?;
 
-            let short =
-                series.as_ref().map(|part| Series::new(part.coefficients()[..=chopped].to_vec()));
+            let short = spectrum.truncated(chopped);
             let (mut piece, worst) = self.survey.measure(grid.chart.clone(), short, grid.depths);
             let measured = piece.accuracy.interior;
             piece.accuracy.interior = log2_sum(dropped, certain).max(measured + 0.15);

@@ -22,6 +22,7 @@ pub(crate) use run::Purpose;
 pub use sampler::Progress;
 use sampler::Watcher;
 pub(crate) use sampler::{Access, Reading, Source};
+pub(crate) use spectrum::Spectrum;
 
 use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result};
@@ -52,10 +53,7 @@ use crate::scalar::{Real, RealExt, magnitude};
 #[derive(Clone)]
 #[must_use]
 pub struct Fit<T> {
-    /// The ends with the breakpoints between them.
-    pub(crate) ends: Vec<End<T>>,
-    /// The width of each piece, where its exact ends give a better one than their roundings.
-    pub(crate) widths: Vec<Option<T>>,
+    intervals: Intervals<T>,
     tolerance: Option<Tolerance<T>>,
     pub(crate) bits: Option<u32>,
     kind: Option<MapKind>,
@@ -66,6 +64,14 @@ pub struct Fit<T> {
     pub(crate) max_degree: Option<usize>,
     pub(crate) max_samples: usize,
     pub(crate) watcher: Option<Arc<Watcher>>,
+}
+
+#[derive(Clone)]
+enum Intervals<T> {
+    /// The ends with the breakpoints between them.
+    Points(Vec<T>),
+    /// The pieces at any working precision.
+    Computed(Arc<dyn Fn(u32) -> Result<Vec<Domain<T>>> + Send + Sync>),
 }
 
 #[derive(Clone, Debug)]
@@ -91,20 +97,19 @@ impl<T: Real> Fit<T> {
     /// A fit from the first point to the last, with the others as breakpoints: each piece between
     /// two of them gets its own series, and may be singular at its ends.
     pub fn on_pieces(points: impl IntoIterator<Item = T>) -> Self {
-        Self::between(points.into_iter().map(End::new).collect())
+        Self::over(Intervals::Points(points.into_iter().collect()))
     }
 
-    pub(crate) fn between(mut ends: Vec<End<T>>) -> Self {
-        if let [left, right] = &ends[..]
-            && left.value < right.value
-            && !left.value.is_finite()
-            && !right.value.is_finite()
-        {
-            ends.insert(1, End::new(left.value.int(0)));
-        }
+    /// A fit on the pieces that `domains` gives for a working precision.
+    pub(crate) fn on_domains(
+        domains: impl Fn(u32) -> Result<Vec<Domain<T>>> + Send + Sync + 'static,
+    ) -> Self {
+        Self::over(Intervals::Computed(Arc::new(domains)))
+    }
+
+    fn over(intervals: Intervals<T>) -> Self {
         Fit {
-            ends,
-            widths: Vec::new(),
+            intervals,
             tolerance: None,
             bits: None,
             kind: None,
@@ -199,7 +204,7 @@ impl<T: Real> Fit<T> {
         function: impl Fn(T::Arg<'_>) -> O + Sync,
     ) -> Result<Approximant<O::Value>, FitError<O::Value>> {
         let call = |point: &Point<T>| function(point.x.as_arg()).reading();
-        self.approximate(Source { call: &call, access: Access::PlainX }, Purpose::Function)
+        self.approximate(&Source { call: &call, access: Access::PlainX }, Purpose::Function)
     }
 
     /// Fits a function of a [`Point`], which also holds the exact distances to the ends.
@@ -211,7 +216,7 @@ impl<T: Real> Fit<T> {
         function: impl Fn(&Point<T>) -> O + Sync,
     ) -> Result<Approximant<O::Value>, FitError<O::Value>> {
         let call = |point: &Point<T>| function(point).reading();
-        self.approximate(Source { call: &call, access: Access::Distances }, Purpose::Function)
+        self.approximate(&Source { call: &call, access: Access::Distances }, Purpose::Function)
     }
 
     /// `log₂` of the tolerance, if one was given.
@@ -242,35 +247,35 @@ impl<T: Real> Fit<T> {
 
     /// The precision at which the fit will work.
     pub(crate) fn working_bits(&self) -> Result<u32> {
-        let of_ends = self.ends.iter().map(|end| end.value.bits()).max().unwrap_or(0);
+        let of_ends = match &self.intervals {
+            Intervals::Points(points) => points.iter().map(T::bits).max(),
+            Intervals::Computed(_) => None,
+        };
         let needed = self.log2_tolerance()?.map_or(0, bits_for);
-        let bits = T::fixed_bits().or(self.bits).unwrap_or(of_ends.max(needed));
+        let bits = T::fixed_bits().or(self.bits).unwrap_or(of_ends.unwrap_or(64).max(needed));
         limits::check_bits(bits).map(|()| bits)
     }
 
     /// The pieces, at the working precision.
     pub(crate) fn domains(&self) -> Result<Vec<Domain<T>>> {
-        if self.ends.len() < 2 {
-            return Err(Error::parameter("the number of ends", self.ends.len(), "at least 2"));
-        }
-        limits::check_pieces(self.ends.len() - 1)?;
         let bits = self.working_bits()?;
-        let domain = |(index, pair): (usize, &[End<T>])| {
-            let ends = [0, 1].map(|side| End {
-                value: pair[side].value.with_bits(bits),
-                exact: pair[side].exact.clone(),
-            });
-            let width = self.widths.get(index).and_then(Option::as_ref);
-            Domain::new(ends, width.map(|width| width.with_bits(bits)))
-        };
-        self.ends.windows(2).enumerate().map(domain).collect()
+        match &self.intervals {
+            Intervals::Points(points) => Domain::chain(
+                points.iter().map(|point| End::new(point.with_bits(bits))).collect(),
+                |_, _| Ok(None),
+            ),
+            Intervals::Computed(domains) => domains(bits),
+        }
     }
 }
 
 impl<T: Real> fmt::Debug for Fit<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Fit")
-            .field("ends", &self.ends.iter().map(End::brief).collect::<Vec<_>>())
+            .field(
+                "pieces",
+                &self.domains().map(|all| all.iter().map(Domain::brief).collect::<Vec<_>>()),
+            )
             .field("tolerance", &self.tolerance)
             .field("bits", &self.bits)
             .field("map", &self.kind)

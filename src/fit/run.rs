@@ -20,8 +20,11 @@ const POOREST: f64 = -16.6;
 /// What the approximant is for.
 pub(crate) enum Purpose<T> {
     Function,
-    /// Only its integral is wanted, for which it aims at this tolerance (as `log₂`) and may miss.
-    Integral(Option<f64>),
+    /// Only its integral is wanted, for which it aims at a tolerance (as `log₂`) and may miss.
+    Integral {
+        aim: Option<f64>,
+        as_integrand: bool,
+    },
     /// It is computed from other approximants, and is as good as they allow. The exponents of the
     /// weight on each piece may be known.
     Derived(Option<Vec<[T; 2]>>),
@@ -32,7 +35,7 @@ type Pieces<T> = (Vec<Piece<T>>, usize, Option<Error>, bool);
 impl<T: Real> Fit<T> {
     pub(crate) fn approximate<V: Value<Real = T>>(
         &self,
-        source: Source<T>,
+        source: &Source<T>,
         purpose: Purpose<T>,
     ) -> Result<Approximant<V>, FitError<V>> {
         let (pieces, samples, obstacle, accepted) = self.pieces(source, purpose)?;
@@ -85,14 +88,19 @@ impl<T: Real> Fit<T> {
         }))
     }
 
-    fn goal(&self, bits: u32, tolerance: Option<f64>, shorten: bool) -> Result<Goal<T>> {
+    fn goal(
+        &self,
+        bits: u32,
+        count: usize,
+        tolerance: Option<f64>,
+        shorten: bool,
+    ) -> Result<Goal<T>> {
         for degree in [self.degree, self.max_degree].into_iter().flatten() {
             check_degree(degree, bits)?;
         }
-        check_degree(self.degree.unwrap_or(1).saturating_mul(self.ends.len() - 1), bits)?;
-        let usual = (if T::SLOW { 1 << 18 } else { 1 << 20 })
-            .min(highest_degree(bits) / (self.ends.len() - 1))
-            .max(1);
+        check_degree(self.degree.unwrap_or(1).saturating_mul(count), bits)?;
+        let usual =
+            (if T::SLOW { 1 << 18 } else { 1 << 20 }).min(highest_degree(bits) / count).max(1);
         let utmost = UTMOST_BITS - f64::from(bits);
         Ok(Goal {
             tolerance: tolerance.unwrap_or(utmost),
@@ -117,19 +125,21 @@ impl<T: Real> Fit<T> {
     }
 
     /// The pieces, the number of samples, what limited them, and whether they are good enough.
-    fn pieces(&self, source: Source<T>, purpose: Purpose<T>) -> Result<Pieces<T>> {
+    fn pieces(&self, source: &Source<T>, purpose: Purpose<T>) -> Result<Pieces<T>> {
         let (domains, bits) = (self.domains()?, self.working_bits()?);
+        let is_derived = matches!(purpose, Purpose::Derived(_));
         let (aim, required, weighting) = match purpose {
             Purpose::Function => {
                 (self.log2_tolerance()?, self.log2_tolerance()?, Weighting::Detect)
             }
-            Purpose::Integral(aim) => (aim, None, Weighting::Integrand),
+            Purpose::Integral { aim, as_integrand: true } => (aim, None, Weighting::Integrand),
+            Purpose::Integral { aim, .. } => (aim, None, Weighting::Detect),
             Purpose::Derived(exponents) => {
                 (None, None, exponents.map_or(Weighting::Detect, Weighting::Given))
             }
         };
         let is_integrand = matches!(weighting, Weighting::Integrand);
-        let goal = self.goal(bits, aim, !is_integrand)?;
+        let goal = self.goal(bits, domains.len(), aim, !is_integrand)?;
         self.chart_at(self.degree.unwrap_or(1), bits)?;
 
         let budget =
@@ -137,7 +147,7 @@ impl<T: Real> Fit<T> {
         let count = domains.len();
         let reachable = goal.tolerance.max(UTMOST_BITS - f64::from(bits));
         let survey = |(index, domain)| {
-            Survey::new(&source, &budget, domain, (index, count), &weighting, reachable)
+            Survey::new(source, &budget, domain, (index, count), &weighting, reachable)
         };
         let mut surveys =
             domains.into_iter().enumerate().map(survey).collect::<Result<Vec<_>>>()?;
@@ -151,9 +161,9 @@ impl<T: Real> Fit<T> {
                 survey.scale = scale;
             }
             let Attempt { mut piece, obstacle, converged } = self.piece(survey, &goal)?;
-            let own = survey.relative(piece.accuracy.error());
-            let as_good_as_its_source = piece.accuracy.error() < survey.doubt + 8.0;
+            let as_good_as_its_source = is_derived && piece.accuracy.error() < survey.doubt + 8.0;
             piece.accuracy = piece.accuracy.widened(survey.doubt);
+            let own = survey.relative(piece.accuracy.error());
             let unsettled =
                 matches!(obstacle, Some(Error::Unsettled { .. } | Error::NotFinite { .. }));
             let accepted = match required {
@@ -179,7 +189,7 @@ impl<T: Real> Fit<T> {
 
 fn too_noisy<T: Real>(piece: &Piece<T>, reached: f64, tolerance: f64) -> Error {
     Error::Noise {
-        level: magnitude(reached),
+        level: magnitude(reached.min(0.0)),
         x: piece.domain.ends[0].brief(),
         tolerance: magnitude(tolerance),
     }

@@ -10,7 +10,7 @@ use crate::series::Series;
 /// The sup of a band on a grid twice as fine as the nodes can miss this much of it. Empirical.
 const GRID_MARGIN: f64 = 0.32;
 
-pub(super) struct Spectrum<'a, T> {
+pub(crate) struct Spectrum<'a, T> {
     series: &'a Parts<Series<T>>,
     sizes: Vec<f64>,
     /// The largest size from each index on.
@@ -35,7 +35,7 @@ pub(super) struct Decay {
 }
 
 impl<'a, T: Real> Spectrum<'a, T> {
-    pub(super) fn new(series: &'a Parts<Series<T>>) -> Self {
+    pub(crate) fn new(series: &'a Parts<Series<T>>) -> Self {
         let size = |k: usize| match &series.im {
             None => series.re.coefficients()[k].log2_abs(),
             Some(_) => series.as_ref().map(|part| part.coefficients()[k].with_bits(64)).log2_abs(),
@@ -98,7 +98,7 @@ impl<'a, T: Real> Spectrum<'a, T> {
     /// An estimate of all that lies beyond the degree. A band of the top coefficients, times the
     /// number of such bands in the series, covers decay as slow as `k⁻²`. The cheaper measures come
     /// first, and the first that is within `enough` will do.
-    pub(super) fn unseen(&self, enough: f64) -> f64 {
+    pub(crate) fn unseen(&self, enough: f64) -> f64 {
         let degree = self.degree();
         let narrow = (degree / 16).max(3).min(degree);
         let (first, bands) = (degree + 1 - narrow, (degree as f64 / narrow as f64).log2());
@@ -114,7 +114,7 @@ impl<'a, T: Real> Spectrum<'a, T> {
 
     /// The least degree, to within 1%, beyond which the terms sum to at most `allowed` for every
     /// `u`, and that sum. It lies between what the 2-norm and the 1-norm of those terms allow.
-    pub(super) fn chop(&self, allowed: f64) -> (usize, f64) {
+    pub(crate) fn chop(&self, allowed: f64) -> (usize, f64) {
         let (mut low, mut high, mut dropped) = (1, self.degree(), 0.0);
         let (mut sum, mut squares) = (0.0, 0.0);
         for k in (2..=self.degree()).rev() {
@@ -135,6 +135,11 @@ impl<'a, T: Real> Spectrum<'a, T> {
             if sup <= allowed { (high, dropped) = (middle, sup) } else { low = middle }
         }
         (high, dropped)
+    }
+
+    /// The series up to a degree.
+    pub(crate) fn truncated(&self, degree: usize) -> Parts<Series<T>> {
+        self.series.as_ref().map(|part| Series::new(part.coefficients()[..=degree].to_vec()))
     }
 
     /// The level of the upper half of the coefficients, if they are as flat as noise would be.

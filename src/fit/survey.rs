@@ -99,7 +99,7 @@ impl<'a, T: Real> Survey<'a, T> {
                     limit: Limit::Unknown,
                 }),
                 Weighting::Integrand => {
-                    let value = T::from_int(if infinite == Some(side) { 1 } else { -1 }, bits);
+                    let value = T::from_int(-sampler.domain.order(side), bits);
                     Some(Exponent { value, limit: Limit::Zero })
                 }
             };

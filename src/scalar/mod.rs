@@ -12,8 +12,8 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 
 pub use adapter::Adapter;
 pub(crate) use parallel::map_indices;
+pub(crate) use value::Parts;
 pub use value::Value;
-pub(crate) use value::{Parts, Split};
 
 /// A real floating-point type: `f32`, `f64`, `rug::Float`, or any `num_traits::Float` inside an
 /// [`Adapter`].

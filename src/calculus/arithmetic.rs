@@ -1,0 +1,239 @@
+//! The four operations, between approximants and with scalars.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::derived::{Behaviour, check_same_interval, combine};
+use super::roots::{CLEAR_BITS, zeros};
+use crate::approximant::{Accuracy, Approximant, Piece, Weight};
+use crate::dct::fast_degree;
+use crate::error::{Error, Result};
+use crate::scalar::{Parts, Real, RealExt, Value, log2_sum};
+use crate::series::Series;
+
+fn product<T: Real>(a: Parts<T>, b: &Parts<T>) -> Parts<T> {
+    match (a.im, &b.im) {
+        (Some(a_im), Some(b_im)) => Parts {
+            re: a.re.clone() * &b.re - a_im.clone() * b_im,
+            im: Some(a.re * b_im + a_im * &b.re),
+        },
+        _ => Parts::real(a.re * &b.re),
+    }
+}
+
+fn reciprocal<T: Real>(value: &Parts<T>) -> Parts<T> {
+    // Scaling keeps the squared modulus in range.
+    let shift = -value.log2_abs().round() as i64;
+    let Parts { re, im } = value.clone().map(|part| part.ldexp(shift));
+    let square = im.iter().fold(re.clone() * &re, |sum, im| sum + im.clone() * im);
+    Parts { re, im: im.map(|im| -im) }.map(|part| (part / &square).ldexp(shift))
+}
+
+/// Fails if a piece is zero anywhere, to within its error.
+fn check_divisor<T: Real>(piece: &Piece<T>) -> Result<()> {
+    let count = fast_degree::<T>(2 * piece.degree());
+    let is_zero = |value: &Parts<T>| value.log2_abs() <= piece.accuracy.error() + CLEAR_BITS + 1.0;
+    let on_grid = piece
+        .series
+        .as_ref()
+        .map(|series| series.values(count))
+        .into_rows()
+        .position(|value| is_zero(&value));
+    let on_grid = on_grid.map(|j| piece.chart.map.site(&piece.chart.s(j as i64, count)));
+    let sites: Vec<_> = piece
+        .series
+        .iter()
+        .flat_map(|part| zeros(piece, part).roots)
+        .map(|root| root.site)
+        .collect();
+    let root = piece.bounded_at(&sites).iter().position(is_zero).map(|k| sites[k].clone());
+    root.or(on_grid)
+        .map_or(Ok(()), |site| Err(Error::DivisionByZero { x: piece.domain.describe(&site) }))
+}
+
+impl<V: Value> Approximant<V> {
+    /// A linear map of the coefficients that multiplies sizes by `2^growth`.
+    pub(super) fn transformed(
+        &self,
+        growth: f64,
+        change: impl Fn(Parts<V::Real>) -> Parts<V::Real>,
+    ) -> Self {
+        let piece = |piece: &Piece<V::Real>| {
+            let mut columns = Parts::real(Vec::new());
+            let rows =
+                piece.series.as_ref().map(|series| series.coefficients().to_vec()).into_rows();
+            rows.for_each(|row| columns.push(change(row)));
+            let Accuracy { scale, interior, ends, vanishes } = piece.accuracy;
+            let accuracy = Accuracy {
+                scale: scale + growth,
+                interior: interior + growth,
+                ends: ends.map(|end| end + growth),
+                vanishes,
+            };
+            Piece { series: columns.map(Series::new), accuracy, ..piece.clone() }
+        };
+        Approximant::new(self.pieces.iter().map(piece).collect(), self.samples)
+    }
+
+    fn scalar(&self, value: V) -> Result<Parts<V::Real>> {
+        let value = value.into_parts().map(|part| part.with_bits(self.bits()));
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(Error::parameter("the scalar", value.re.brief(), "finite"))
+        }
+    }
+
+    /// A constant on the same pieces.
+    fn constant(&self, value: &Parts<V::Real>) -> Self {
+        let nothing = f64::NEG_INFINITY;
+        let piece = |piece: &Piece<V::Real>| Piece {
+            domain: piece.domain.clone(),
+            chart: piece.chart.clone(),
+            weight: Weight::one(self.bits()),
+            series: value
+                .clone()
+                .map(|part| Series::new(vec![part, V::Real::from_int(0, self.bits())])),
+            accuracy: Accuracy {
+                scale: value.log2_abs(),
+                interior: nothing,
+                ends: [nothing; 2],
+                vanishes: [value.log2_abs() == nothing; 2],
+            },
+        };
+        Approximant::new(self.pieces.iter().map(piece).collect(), 0)
+    }
+
+    fn times(&self, factor: &Parts<V::Real>) -> Result<Self> {
+        let mut result = self.transformed(factor.log2_abs(), |c| product(c, factor));
+        for piece in &mut result.pieces {
+            piece.accuracy =
+                piece.accuracy.widened(piece.accuracy.scale + 2.0 - f64::from(self.bits()));
+            let size = V::Real::from_log2(piece.accuracy.scale + 2.0, self.bits());
+            piece.domain.finite("the product", Parts::real(size))?;
+        }
+        Ok(result)
+    }
+}
+
+impl<V: Value> Neg for &Approximant<V> {
+    type Output = Approximant<V>;
+
+    fn neg(self) -> Approximant<V> {
+        self.transformed(0.0, |c| c.map(|part| -part))
+    }
+}
+
+/// The sum, fitted again as closely as the operands' errors allow; its report includes those
+/// errors. Breakpoints may differ, but different intervals give [`Error::DomainMismatch`].
+///
+/// ```
+/// use endfun::Fit;
+///
+/// let p = Fit::on(0.0, 1.0).run(|x: f64| x.sqrt())?;
+/// let q = Fit::on(0.0, 1.0).run(|x: f64| x.exp())?;
+/// let r = (&(&p + &q)? * 2.0)?;
+/// assert!((r.eval(1.0)? - 2.0 * (1.0 + 1.0_f64.exp())).abs() < 1e-12);
+/// # Ok::<(), endfun::Error>(())
+/// ```
+impl<V: Value> Add for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn add(self, other: Self) -> Self::Output {
+        check_same_interval(self, other)?;
+        let at_ends = |[a, b]: [Behaviour<V::Real>; 2]| {
+            let vanishes =
+                (a.vanishes || a.exponent > b.exponent) && (b.vanishes || b.exponent > a.exponent);
+            Behaviour { exponent: a.exponent.smaller(b.exponent), vanishes }
+        };
+        combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
+            (a.zip(b).map(|(a, b)| a + b), log2_sum(a_error, b_error))
+        })
+    }
+}
+
+/// The difference, as for the sum.
+impl<V: Value> Sub for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn sub(self, other: Self) -> Self::Output {
+        self + &-other
+    }
+}
+
+/// The product, as for the sum.
+impl<V: Value> Mul for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn mul(self, other: Self) -> Self::Output {
+        check_same_interval(self, other)?;
+        let at_ends = |[a, b]: [Behaviour<V::Real>; 2]| Behaviour {
+            exponent: a.exponent + b.exponent,
+            vanishes: a.vanishes || b.vanishes,
+        };
+        combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
+            let error = log2_sum(log2_sum(a.log2_abs(), a_error) + b_error, b.log2_abs() + a_error);
+            (product(a, &b), error)
+        })
+    }
+}
+
+/// The quotient, as for the sum. A divisor that is anywhere zero to within its error, an end
+/// included, gives [`Error::DivisionByZero`].
+impl<V: Value> Div for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn div(self, other: Self) -> Self::Output {
+        check_same_interval(self, other)?;
+        other.pieces.iter().try_for_each(check_divisor)?;
+        let at_ends = |[a, b]: [Behaviour<V::Real>; 2]| Behaviour {
+            exponent: a.exponent - b.exponent,
+            vanishes: a.vanishes,
+        };
+        combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
+            let quotient = product(a, &reciprocal(&b));
+            // The divisor is at least 8 times its error, which the last term allows for.
+            let error = log2_sum(a_error, quotient.log2_abs() + b_error) - b.log2_abs() + 0.2;
+            (quotient, error)
+        })
+    }
+}
+
+/// The sum with a finite scalar.
+impl<V: Value> Add<V> for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn add(self, term: V) -> Self::Output {
+        self + &self.constant(&self.scalar(term)?)
+    }
+}
+
+/// The difference with a finite scalar.
+impl<V: Value> Sub<V> for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn sub(self, term: V) -> Self::Output {
+        self - &self.constant(&self.scalar(term)?)
+    }
+}
+
+/// The product with a finite scalar.
+impl<V: Value> Mul<V> for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn mul(self, factor: V) -> Self::Output {
+        self.times(&self.scalar(factor)?)
+    }
+}
+
+/// The quotient by a finite scalar that is not zero.
+impl<V: Value> Div<V> for &Approximant<V> {
+    type Output = Result<Approximant<V>>;
+
+    fn div(self, divisor: V) -> Self::Output {
+        let divisor = self.scalar(divisor)?;
+        if divisor.iter().all(RealExt::is_nil) {
+            return Err(Error::DivisionByZero { x: self.end(crate::error::Side::Left).brief() });
+        }
+        self.times(&reciprocal(&divisor))
+    }
+}

@@ -1,0 +1,176 @@
+//! Approximants fitted to functions of other approximants, whose errors they carry along.
+
+use crate::approximant::{Approximant, Domain, End, Point};
+use crate::error::{Error, Result, Side};
+use crate::fit::{Access, Fit, FitError, Output, Purpose, Reading, Source};
+use crate::scalar::{Parts, Real, RealExt, Value};
+use crate::series::Table;
+
+/// How a function behaves at an end of a piece.
+#[derive(Clone)]
+pub(super) struct Behaviour<T> {
+    pub(super) exponent: T,
+    /// Whether it falls to zero after division by its weight.
+    pub(super) vanishes: bool,
+}
+
+/// An approximant, ready for many single evaluations.
+struct Operand<'a, V: Value> {
+    approximant: &'a Approximant<V>,
+    tables: Vec<Parts<Table<V::Real>>>,
+}
+
+impl<'a, V: Value> Operand<'a, V> {
+    fn new(approximant: &'a Approximant<V>) -> Self {
+        let tables = approximant.pieces.iter().map(|piece| piece.series.as_ref().map(Table::new));
+        Operand { approximant, tables: tables.collect() }
+    }
+
+    /// The value with its error. Where a blow-up leaves no digit, a `strict` reading fails.
+    fn read(
+        &self,
+        domain: &Domain<V::Real>,
+        point: &Point<V::Real>,
+        strict: bool,
+    ) -> Result<Reading<V::Real>> {
+        let (index, site) = self.approximant.locate_point(domain, point);
+        let piece = &self.approximant.pieces[index];
+        let u = piece.chart.u(&site);
+        let bounded = self.tables[index].as_ref().map(|table| table.eval(&u));
+        let value = match piece.weight.at(&site) {
+            Some(weight) if !strict => bounded.map(|part| part * &weight),
+            _ => piece.weighted(&site, bounded)?,
+        };
+        Ok((value.map(|part| part.with_bits(domain.bits())), piece.log2_error_at(&site)))
+    }
+
+    fn behaviour(&self, domain: &Domain<V::Real>, side: Side) -> Behaviour<V::Real> {
+        let piece =
+            self.approximant.pieces.iter().find(|piece| piece.domain.end(side) == domain.end(side));
+        Behaviour {
+            exponent: piece
+                .map_or(domain.width.int(0), |piece| piece.weight.exponents[side as usize].clone()),
+            vanishes: piece.is_some_and(|piece| piece.accuracy.vanishes[side as usize]),
+        }
+    }
+}
+
+/// The pieces between two points that the operands' breakpoints make, at their highest precision.
+fn common_domains<V: Value>(
+    operands: &[&Approximant<V>],
+    [from, to]: [&V::Real; 2],
+) -> Result<Vec<Domain<V::Real>>> {
+    let bits = operands.iter().map(|p| p.bits()).max().unwrap_or(0);
+    let domains = || operands.iter().flat_map(|p| &p.pieces).map(|piece| &piece.domain);
+    let known = domains().flat_map(|domain| domain.ends.clone());
+    let mut points: Vec<_> = known.chain([from, to].map(|x| End::new(x.clone()))).collect();
+    points.iter_mut().for_each(|end| end.value = end.value.with_bits(bits));
+    let (from, to) = (from.with_bits(bits), to.with_bits(bits));
+    points.retain(|end| from <= end.value && end.value <= to);
+    points.sort_by(|a, b| a.value.partial_cmp(&b.value).unwrap_or(std::cmp::Ordering::Equal));
+    points.dedup_by(|later, earlier| later.value == earlier.value);
+    Domain::chain(points, |left, right| {
+        let same = |domain: &&Domain<V::Real>| domain.ends[0] == *left && domain.ends[1] == *right;
+        Ok(domains().find(same).map(|domain| domain.width.with_bits(bits)))
+    })
+}
+
+fn fit<W: Value>(
+    domains: &[Domain<W::Real>],
+    exponents: Option<Vec<[W::Real; 2]>>,
+    call: &(dyn Fn(&Point<W::Real>) -> Result<Reading<W::Real>> + Sync),
+) -> Result<Approximant<W>, FitError<W>> {
+    let (bits, domains) = (domains[0].bits(), domains.to_vec());
+    let fit = Fit::on_domains(move |_| Ok(domains.clone())).bits(bits);
+    fit.approximate(&Source { call, access: Access::Exact }, Purpose::Derived(exponents))
+}
+
+/// `operation` of the operands on an interval, where `at_ends` tells how that behaves at the ends.
+pub(super) fn combine<V: Value, const N: usize>(
+    operands: [&Approximant<V>; N],
+    interval: [&V::Real; 2],
+    at_ends: impl Fn([Behaviour<V::Real>; N]) -> Behaviour<V::Real>,
+    operation: impl Fn([Reading<V::Real>; N]) -> Reading<V::Real> + Sync,
+) -> Result<Approximant<V>> {
+    let domains = common_domains(&operands, interval)?;
+    let operands = operands.map(Operand::new);
+    let behaviour = |domain: &Domain<V::Real>, side| {
+        let Behaviour { exponent, vanishes } =
+            at_ends(operands.each_ref().map(|p| p.behaviour(domain, side)));
+        // A weight never holds a zero at a finite end, nor fast decay at an infinite one.
+        let most = exponent.int(1 - domain.order(side));
+        Behaviour { vanishes: vanishes || exponent > most, exponent: exponent.smaller(most) }
+    };
+    let behaviours: Vec<_> =
+        domains.iter().map(|domain| Side::BOTH.map(|side| behaviour(domain, side))).collect();
+    let exponents = behaviours.iter().map(|ends| ends.clone().map(|end| end.exponent)).collect();
+    let mut result: Approximant<V> = fit(&domains, Some(exponents), &|point| {
+        let readings = operands.iter().map(|p| p.read(&domains[point.piece], point, false));
+        let readings = readings.collect::<Result<Vec<_>>>()?;
+        Ok(operation(std::array::from_fn(|k| readings[k].clone())))
+    })?;
+    for (piece, ends) in result.pieces.iter_mut().zip(behaviours) {
+        piece.accuracy.vanishes = ends.map(|end| end.vanishes);
+    }
+    Ok(result)
+}
+
+pub(super) fn check_same_interval<V: Value>(
+    first: &Approximant<V>,
+    second: &Approximant<V>,
+) -> Result<()> {
+    let brief = |p: &Approximant<V>| {
+        format!("[{}, {}]", p.end(Side::Left).brief(), p.end(Side::Right).brief())
+    };
+    if first.interval() == second.interval() {
+        return Ok(());
+    }
+    Err(Error::DomainMismatch { first: brief(first), second: brief(second) })
+}
+
+impl<V: Value> Approximant<V> {
+    /// The same function on a part of the interval.
+    pub(super) fn restricted(&self, from: &V::Real, to: &V::Real) -> Result<Self> {
+        combine([self], [from, to], |[end]| end, |[reading]| reading)
+    }
+
+    /// `x ↦ function(p(x))`, fitted as closely as the error of `p` allows. That error is carried
+    /// through `function`, so `√p` has only half the digits of `p` if `p` reaches zero.
+    ///
+    /// ```
+    /// let p = endfun::Fit::on(0.0, 1.0).run(|x: f64| x.sqrt())?;
+    /// let q = p.compose(f64::exp)?;
+    /// assert!((q.eval(0.25)? - 0.5_f64.exp()).abs() < 1e-13);
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Fit::run`].
+    pub fn compose<O: Output<V::Real>>(
+        &self,
+        function: impl Fn(V) -> O + Sync,
+    ) -> Result<Approximant<O::Value>, FitError<O::Value>> {
+        let domains: Vec<_> = self.pieces.iter().map(|piece| piece.domain.clone()).collect();
+        let operand = Operand::new(self);
+        fit(&domains, None, &|point| {
+            let (value, error) = operand.read(&domains[point.piece], point, true)?;
+            let nudge = V::Real::from_log2(error, self.bits());
+            let mut inputs = vec![value.clone(); 1 + 2 * value.iter().count()];
+            inputs[1].re += &nudge;
+            inputs[2].re -= &nudge;
+            for (input, nudge) in inputs.iter_mut().skip(3).zip([nudge.clone(), -nudge]) {
+                input.im.iter_mut().for_each(|im| *im += &nudge);
+            }
+            let outputs =
+                inputs.into_iter().map(|input| Ok(function(V::from_parts(input)).reading()?.0));
+            let mut outputs = outputs.collect::<Result<Vec<_>>>()?;
+            // The error of p may push it just outside the function's domain.
+            if outputs.iter().any(Parts::is_finite) {
+                outputs.retain(Parts::is_finite);
+            }
+            let distances = outputs.iter().map(|output| output.log2_distance(&outputs[0]));
+            let doubt = distances.fold(f64::NEG_INFINITY, f64::max);
+            Ok((outputs.swap_remove(0), doubt))
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! Roots: which of the places where a series is zero to within its error are roots of the function.
+
+use super::profile::{Knot, Profile, solve};
+use crate::approximant::{Approximant, Estimate, Piece};
+use crate::error::{Error, Result, Side};
+use crate::map::Site;
+use crate::scalar::{Real, RealExt, log2_sum, map_indices};
+use crate::series::{Series, Table};
+
+/// A sign is trusted from this many bits above the error, so that ripples on a slope make no roots.
+pub(super) const CLEAR_BITS: f64 = 2.0;
+/// A stretch that is zero to tolerance, with the same sign on both sides, is a multiple root if it
+/// is shorter than this share of the piece, and a flat valley otherwise. Empirical.
+const VALLEY: f64 = 0.02;
+/// The same for a stretch that reaches an end.
+const TAIL: f64 = 1e-3;
+
+/// A root, between the sites at which the function is known not to be zero.
+pub(super) struct Root<T> {
+    pub(super) site: Site<T>,
+    bounds: [Site<T>; 2],
+}
+
+/// What one real series of a piece shows.
+pub(super) struct Zeros<T> {
+    pub(super) roots: Vec<Root<T>>,
+    /// Whether the series is negative where it last has a clear sign before each end; `None` if it
+    /// is zero throughout.
+    pub(super) negative_towards: Option<[bool; 2]>,
+}
+
+fn unit_position<T: Real>(site: &Site<T>) -> f64 {
+    if site.side == Side::Left { site.distance.to_f64() } else { site.far().to_f64() }
+}
+
+/// The point between `u` and `bound`, near to `u`, beyond which the series exceeds its error.
+fn edge<T: Real>(table: &Table<T>, u: &T, bound: &Knot<T>, error: f64) -> T {
+    let whole = bound.0.clone() - u;
+    let at = |log2: f64| whole.clone() * T::from_log2(log2, u.bits()) + u;
+    // A chord's slope gives the answer for a simple root; any other is found by bisecting the exponent.
+    let (mut inside, mut outside) = ((error - bound.1.log2_abs() + 1.0).min(0.0), 0.0);
+    if !inside.is_finite() || table.eval(&at(inside)).log2_abs() > error {
+        return at(inside);
+    }
+    while outside - inside > 1.0 {
+        let middle = inside.midpoint(outside);
+        *(if table.eval(&at(middle)).log2_abs() > error { &mut outside } else { &mut inside }) =
+            middle;
+    }
+    at(outside)
+}
+
+pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
+    let (error, chart) = (piece.accuracy.error(), &piece.chart);
+    let profile = Profile::new(series, error);
+    let knots = profile.knots();
+    let clear: Vec<usize> =
+        (0..knots.len()).filter(|&k| knots[k].1.log2_abs() > error + CLEAR_BITS).collect();
+    let (Some(&first), Some(&last)) = (clear.first(), clear.last()) else {
+        return Zeros { roots: Vec::new(), negative_towards: None };
+    };
+    let negative = |k: usize| knots[k].1.is_below_zero();
+    let reaches_zero =
+        |k: usize, from: usize| knots[k].1.log2_abs() <= error || negative(k) != negative(from);
+
+    // Each bracket holds one root, at a turning point if the sign does not change.
+    let bracket = |pair: &[usize]| {
+        let (from, to) = (pair[0], pair[1]);
+        if negative(from) != negative(to) {
+            return Some((from, to, None));
+        }
+        let low: Vec<usize> = (from + 1..to).filter(|&k| reaches_zero(k, from)).collect();
+        let [start, stop] =
+            [low.first()?, low.last()?].map(|&k| unit_position(&chart.site_at(&knots[k].0)));
+        let middle =
+            low.iter().min_by(|&&a, &&b| knots[a].1.log2_abs().total_cmp(&knots[b].1.log2_abs()));
+        (stop - start < VALLEY).then_some((from, to, middle.copied()))
+    };
+    let brackets: Vec<_> = clear.windows(2).filter_map(bracket).collect();
+    let table = profile.table(0);
+    let inner = map_indices(brackets.len(), T::SLOW, |k| {
+        let (from, to, turning) = brackets[k];
+        let u = turning.map_or_else(
+            || solve(table, &knots[from], &knots[to], error - 10.0),
+            |k| knots[k].0.clone(),
+        );
+        let bounds = [from, to].map(|k| chart.site_at(&edge(table, &u, &knots[k], error + 0.5)));
+        Root { site: chart.site_at(&u), bounds }
+    });
+
+    let at_end = |side: Side, end: usize, nearest: usize| {
+        let site = Site { side, distance: piece.domain.width.int(0) };
+        let bound = chart.site_at(&knots[nearest].0);
+        let steep = bound.side == side && bound.distance.to_f64() < TAIL;
+        let bounded = piece.domain.end(side).is_finite() && !piece.blows_up(side);
+        (bounded && reaches_zero(end, nearest) && (steep || piece.accuracy.vanishes[side as usize]))
+            .then(|| Root { bounds: [site.clone(), bound], site })
+    };
+    let (left, right) = (at_end(Side::Left, 0, first), at_end(Side::Right, knots.len() - 1, last));
+    let roots = left.into_iter().chain(inner).chain(right).collect();
+    Zeros { roots, negative_towards: Some([negative(first), negative(last)]) }
+}
+
+/// The `x` of a site, with the bits that keep its distance to the end.
+pub(super) fn position<T: Real>(piece: &Piece<T>, site: &Site<T>) -> T {
+    piece.domain.point(site, 0, piece.domain.bits_lost(site)).x
+}
+
+impl<T: Real> Approximant<T> {
+    /// All roots, in increasing order.
+    ///
+    /// A multiple root, or a cluster that the tolerance cannot separate, counts once. A long stretch
+    /// where the function is merely below the tolerance yields none, unless the sign changes across it.
+    ///
+    /// ```
+    /// let p = endfun::Fit::on(0.0, 1.0).run(|x: f64| x.sqrt() * (1000.0 * x).cos())?;
+    /// let roots = p.roots()?;
+    /// assert_eq!((roots.len(), roots[0]), (319, 0.0));
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] if the whole function is zero to within its error.
+    pub fn roots(&self) -> Result<Vec<T>> {
+        Ok(self.root_estimates()?.into_iter().map(|root| root.value).collect())
+    }
+
+    /// The [`roots`](Approximant::roots), each with the distance within which the function is zero to
+    /// tolerance.
+    ///
+    /// # Errors
+    /// As for [`roots`](Approximant::roots).
+    pub fn root_estimates(&self) -> Result<Vec<Estimate<T>>> {
+        let (mut roots, mut is_zero) = (Vec::<Estimate<T>>::new(), true);
+        for piece in &self.pieces {
+            let found = zeros(piece, &piece.series.re);
+            is_zero &= found.negative_towards.is_none();
+            for (k, root) in found.roots.iter().enumerate() {
+                let value = position(piece, &root.site);
+                let spread =
+                    root.bounds.iter().map(|bound| (position(piece, bound) - &value).log2_abs());
+                let last_bit = value.log2_abs() + 1.0 - f64::from(value.bits());
+                let error = T::from_log2(
+                    log2_sum(spread.fold(f64::NEG_INFINITY, f64::max), last_bit),
+                    self.bits(),
+                );
+                // A root at a breakpoint is found from both sides.
+                match roots.last_mut().filter(|last| k == 0 && last.value == value) {
+                    Some(last) => last.error = last.error.clone().larger(error),
+                    None => roots.push(Estimate { value, error }),
+                }
+            }
+        }
+        if is_zero {
+            return Err(Error::parameter(
+                "the function",
+                "zero to within its error",
+                "non-zero somewhere to have separate roots",
+            ));
+        }
+        Ok(roots)
+    }
+}

@@ -1,0 +1,207 @@
+//! Formulas as functions to fit and integrate, and as exact ends and points.
+
+use std::any::Any;
+
+use rug::Float;
+
+use super::Formula;
+use crate::approximant::{Approximant, Domain, End, Estimate, Place, Point};
+use crate::error::{Error, Result, Side};
+use crate::fit::{Access, Fit, FitError, Purpose, Reading, Source};
+use crate::scalar::{Kernel, Real, RealExt, Value, map_indices};
+
+/// The number exactly.
+pub(super) fn to_float<T: Real>(number: &T) -> Float {
+    match (number as &dyn Any).downcast_ref::<Float>() {
+        Some(float) => float.clone(),
+        None if number.bits() <= 53 => Float::from_f64(number.to_f64(), 53),
+        None => {
+            let text = number.to_decimal();
+            let bits = number.bits().max(4 * text.len() as u32);
+            Float::from_decimal(&text, bits).unwrap_or_else(|| Float::from_f64(f64::NAN, bits))
+        }
+    }
+}
+
+pub(super) fn from_float<T: Real>(float: &Float, bits: u32) -> T {
+    match (float as &dyn Any).downcast_ref::<T>() {
+        Some(number) => number.with_bits(bits),
+        None if bits <= 53 => T::from_f64(float.to_f64(), bits),
+        None => T::from_decimal(&float.to_decimal(), bits).unwrap_or(T::from_f64(f64::NAN, bits)),
+    }
+}
+
+/// The formula that an end stands for: its own, or its binary value written out.
+pub(super) fn exact_end<T: Real>(end: &End<T>) -> Result<Formula> {
+    match (&end.exact, to_float(&end.value).to_integer_exp()) {
+        (Some(text), _) => Formula::parse(text),
+        (None, Some((integer, exponent))) => match integer.find_one(0) {
+            None => Formula::parse("0"),
+            Some(zeros) => {
+                Formula::parse(&format!("{}*2^({})", integer >> zeros, exponent + zeros as i32))
+            }
+        },
+        (None, None) => Formula::parse(&end.value.to_decimal()),
+    }
+}
+
+/// A formula on the pieces of a fit.
+struct Bound {
+    formula: Formula,
+    /// The ends and breakpoints.
+    anchors: Vec<Formula>,
+}
+
+impl Bound {
+    fn new<'a, V: Value>(
+        formula: &Formula,
+        domains: impl Iterator<Item = &'a Domain<V::Real>>,
+    ) -> Result<Self> {
+        if formula.is_complex() && !V::COMPLEX {
+            return Err(Error::parameter("the formula", formula, "real; use a complex value type"));
+        }
+        let mut anchors = Vec::new();
+        for domain in domains {
+            anchors.pop();
+            anchors.extend([exact_end(&domain.ends[0])?, exact_end(&domain.ends[1])?]);
+        }
+        Ok(Bound { formula: formula.clone(), anchors })
+    }
+
+    fn read<V: Value>(&self, point: &Point<V::Real>) -> Result<Reading<V::Real>> {
+        let side = point.anchor();
+        let distance = &point.distances[side as usize];
+        let (bits, offset) = (distance.bits(), to_float(distance));
+        let offset = if side == Side::Left { offset } else { -offset };
+        let Some(anchor) = self.anchors.get(point.piece + side as usize) else {
+            return Err(Error::parameter("the point's piece", point.piece, "one of this fit's"));
+        };
+        let value = self.formula.sample(anchor, &offset, bits)?;
+        // What underflows is lost, and counts as an error of the sample.
+        let size = value.log2_abs();
+        let least = V::Real::log2_least();
+        let lost = if size < least { size.min(least - f64::from(bits)) } else { f64::NEG_INFINITY };
+        Ok((V::from_parts(value.map(|part| from_float(&part, bits))).into_parts(), lost))
+    }
+}
+
+impl<T: Real> Fit<T> {
+    /// A fit whose ends and breakpoints are constant formulas. They stay exact at every precision
+    /// and in the saved file: `0.1` is one tenth, and `pi/2` is π/2.
+    ///
+    /// ```
+    /// use endfun::{Fit, Formula};
+    ///
+    /// let fit = Fit::on_exact(&["0".parse()?, "pi/2".parse()?]).digits(13);
+    /// let p = fit.run_formula::<f64>(&"sqrt(cos(x))".parse()?)?;
+    /// let near_the_end: Formula = "pi/2 - 1e-20".parse()?;
+    /// assert!((p.eval_exact(&[near_the_end])?[0].value - 1e-10).abs() < 1e-13);
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    pub fn on_exact(points: &[Formula]) -> Self {
+        let points = points.to_vec();
+        Fit::on_domains(move |bits| {
+            let end = |point: &Formula| -> Result<End<T>> {
+                let value: T = point.constant(bits)?;
+                Ok(End { exact: value.is_finite().then(|| point.to_string().trim().into()), value })
+            };
+            let ends = points.iter().map(end).collect::<Result<Vec<_>>>()?;
+            Domain::chain(ends, |left, right| {
+                Ok(Some(from_float(&exact_end(right)?.minus(&exact_end(left)?, bits + 64)?, bits)))
+            })
+        })
+    }
+
+    /// Fits a formula. Its values are right to the last bit however near to an end they are taken.
+    ///
+    /// # Errors
+    /// As for [`run`](Fit::run); also [`Error::Parameter`] if the formula is complex and `V` is not.
+    pub fn run_formula<V: Value<Real = T>>(
+        &self,
+        formula: &Formula,
+    ) -> Result<Approximant<V>, FitError<V>> {
+        let bound = Bound::new::<V>(formula, self.domains()?.iter())?;
+        let call = |point: &Point<T>| bound.read::<V>(point);
+        self.approximate(&Source { call: &call, access: Access::Exact }, Purpose::Function)
+    }
+
+    /// Integrates a formula, as [`integrate`](Fit::integrate) does a closure.
+    ///
+    /// # Errors
+    /// Those of [`integrate`](Fit::integrate) and [`run_formula`](Fit::run_formula).
+    pub fn integrate_formula<V: Value<Real = T>>(&self, formula: &Formula) -> Result<Estimate<V>> {
+        let bound = Bound::new::<V>(formula, self.domains()?.iter())?;
+        let call = |point: &Point<T>| bound.read::<V>(point);
+        self.integrate_source(&Source { call: &call, access: Access::Exact })
+    }
+
+    /// A formula as a closure over the points of this fit's interval, for calls that take one.
+    ///
+    /// # Errors
+    /// A bad interval or precision, or [`Error::Parameter`] if the formula is complex and `V` is not.
+    pub fn bind<V: Value<Real = T>>(
+        &self,
+        formula: &Formula,
+    ) -> Result<impl Fn(&Point<T>) -> Result<V> + Send + Sync + use<T, V>> {
+        let bound = Bound::new::<V>(formula, self.domains()?.iter())?;
+        Ok(move |point: &Point<T>| bound.read::<V>(point).map(|(value, _)| V::from_parts(value)))
+    }
+}
+
+impl<V: Value> Approximant<V> {
+    /// The values, with their errors, at points that are constant formulas. The distance to each end
+    /// is found exactly, so `1 - 1e-40` is not 1.
+    ///
+    /// # Errors
+    /// As for [`eval`](Approximant::eval); also [`Error::Parameter`] if a point is not a real constant.
+    pub fn eval_exact(&self, points: &[Formula]) -> Result<Vec<Estimate<V>>> {
+        let bits = self.bits();
+        let ends =
+            self.pieces.iter().map(|piece| &piece.domain.ends[0]).chain([self.end(Side::Right)]);
+        let checked = |end: &End<V::Real>| {
+            let formula = exact_end(end)
+                .and_then(|formula| Ok((formula.constant::<V::Real>(bits)?, formula)));
+            // The file may have been saved from a narrower type, down to `f32`.
+            let agrees = |value: &V::Real| {
+                *value == end.value
+                    || (value.clone() - &end.value).log2_abs() < value.log2_abs() - 14.0
+            };
+            formula.ok().filter(|(value, _)| agrees(value)).map(|(_, formula)| formula).ok_or_else(
+                || Error::Format {
+                    reason: format!("the end {} disagrees with its value; fit again", end.brief()),
+                },
+            )
+        };
+        let anchors = ends.map(checked).collect::<Result<Vec<_>>>()?;
+        let places = map_indices(points.len(), true, |k| self.locate_exact(&anchors, &points[k]));
+        let places = places.into_iter().collect::<Result<Vec<_>>>()?;
+        let estimate = |((index, site), value): (&Place<V::Real>, _)| {
+            Estimate::new(value, self.pieces[*index].log2_error_at(site))
+        };
+        Ok(places.iter().zip(self.values_at(&places)?).map(estimate).collect())
+    }
+
+    fn locate_exact(&self, anchors: &[Formula], point: &Formula) -> Result<Place<V::Real>> {
+        let bits = self.bits();
+        if point.program().is_err() {
+            return self.locate(&point.constant(bits)?);
+        }
+        let beyond = |k: usize| match anchors[k].program() {
+            Ok(_) => point.minus(&anchors[k], bits + 8),
+            Err(_) => anchors[k].constant::<Float>(bits).map(|infinity| -infinity),
+        };
+        let (mut low, mut high) =
+            ((0, beyond(0)?), (self.pieces.len(), beyond(self.pieces.len())?));
+        if low.1.is_below_zero() || high.1.is_above_zero() {
+            return Err(self.outside(point.to_string()));
+        }
+        while high.0 - low.0 > 1 {
+            let middle = low.0.midpoint(high.0);
+            let distance = beyond(middle)?;
+            let bound = if distance.is_below_zero() { &mut high } else { &mut low };
+            *bound = (middle, distance);
+        }
+        let distances = [low.1, -high.1].map(|distance| from_float(&distance.abs(), bits));
+        Ok((low.0, self.pieces[low.0].domain.site(distances)))
+    }
+}
