@@ -1,1 +1,54 @@
-fn main() {}
+//! The `endfun` program: arguments in, tables and plots out. The mathematics is in the library.
+
+mod eval;
+mod failure;
+mod fit;
+mod integrate;
+mod numbers;
+mod options;
+mod output;
+mod points;
+mod progress;
+mod roots;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Approximate functions with endpoint singularities, to any precision.
+///
+/// Exit status: 0 on success, 1 if a tolerance was not met or a claim not proved, 2 on bad input.
+#[derive(Parser)]
+#[command(name = "endfun", version)]
+enum Command {
+    /// Fit a formula, and report on the approximant
+    Fit(fit::Arguments),
+    /// Evaluate a saved approximant
+    Eval(eval::Arguments),
+    /// Integrate a formula, printing only digits that are believed
+    Integrate(integrate::Arguments),
+    /// Find all roots of a real formula, printing only digits that are believed
+    Roots(roots::Arguments),
+}
+
+/// Hides the minus of a formula or a number from the parser of flags, behind a space.
+fn shield_minus(argument: OsString) -> OsString {
+    let is_value = |text: &&str| {
+        text.starts_with('-')
+            && !text.starts_with("--")
+            && !text.starts_with("-o")
+            && !["-", "-h", "-V"].contains(text)
+    };
+    argument.to_str().filter(is_value).map(|text| format!(" {text}").into()).unwrap_or(argument)
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse_from(std::env::args_os().map(shield_minus)) {
+        Command::Fit(arguments) => fit::run(&arguments),
+        Command::Eval(arguments) => eval::run(&arguments),
+        Command::Integrate(arguments) => integrate::run(&arguments),
+        Command::Roots(arguments) => roots::run(&arguments),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,63 @@
+//! `endfun eval`.
+
+use std::path::PathBuf;
+
+use endfun::num_complex::Complex;
+use endfun::rug::Float;
+use endfun::{Approximant, Error, Formula};
+
+use crate::failure::{Failure, Outcome};
+use crate::numbers::{Number, in_full};
+use crate::options::formula;
+use crate::output::{Layout, Row};
+use crate::points;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A file saved by `endfun fit -o`
+    file: PathBuf,
+    /// Points, as constant formulas such as 1-1e-40 [default: from standard input, one a line]
+    x: Vec<String>,
+    #[command(flatten)]
+    layout: Layout,
+}
+
+/// Points are parsed and evaluated this many at a time, which bounds the memory.
+const BATCH: usize = 1 << 16;
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    // `Float` holds every file exactly, and points beyond the range of `f64`.
+    let rows = match Approximant::<Float>::load(&arguments.file) {
+        Err(Error::Format { .. }) => {
+            evaluate(&Approximant::<Complex<Float>>::load(&arguments.file)?, arguments)
+        }
+        real => evaluate(&real?, arguments),
+    }?;
+    arguments.layout.print("values", &rows)
+}
+
+fn evaluate<V: Number>(p: &Approximant<V>, arguments: &Arguments) -> Outcome<Vec<Row>> {
+    let rows = |points: &[Formula]| {
+        p.eval_exact(points).map(|values| values.iter().map(in_full).collect::<Vec<_>>())
+    };
+    if !arguments.x.is_empty() {
+        return Ok(rows(&arguments.x.iter().map(|x| formula(x)).collect::<Outcome<Vec<_>>>()?)?);
+    }
+    let text = points::read(std::io::stdin().lock())?;
+    let (mut lines, mut all) = (points::parse(&text).peekable(), Vec::new());
+    while lines.peek().is_some() {
+        let (numbers, points): (Vec<usize>, Vec<Formula>) =
+            lines.by_ref().take(BATCH).collect::<Outcome<_>>()?;
+        match rows(&points) {
+            Ok(rows) => all.extend(rows),
+            Err(error) if error.is_bad_input() => {
+                let good = (1..points.len())
+                    .collect::<Vec<_>>()
+                    .partition_point(|&count| rows(&points[..count]).is_ok());
+                return Err(Failure::Input(format!("line {}: {error}", numbers[good])));
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(all)
+}

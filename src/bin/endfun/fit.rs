@@ -1,0 +1,175 @@
+//! `endfun fit`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use endfun::{Approximant, Error, Formula, Piece, Real, Side};
+use serde_json::{Map, Value, json};
+
+use crate::failure::Outcome;
+use crate::numbers::{Number, error_text, short, with_values};
+use crate::options::{Choices, Problem, function};
+use crate::output::{note, print_lines};
+use crate::progress::Bar;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A formula in x, such as 'sqrt(x)*cos(100*x)'
+    expr: String,
+    /// Save the approximant
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print one JSON object, with real numbers as decimal strings
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    problem: Problem,
+    #[command(flatten)]
+    choices: Choices,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
+    let start = Instant::now();
+    problem.at_enough_bits(problem.digits()?, true, |bits, digits| {
+        with_values!(bits, formula.is_complex(), V => fit::<V>(arguments, &formula, bits, digits, start))
+    })
+}
+
+fn fit<V: Number>(
+    arguments: &Arguments,
+    formula: &Formula,
+    bits: u32,
+    digits: Option<f64>,
+    start: Instant,
+) -> Outcome {
+    let (problem, choices) = (&arguments.problem, &arguments.choices);
+    // A degree that the user fixed is only measured, unless the user also gave a tolerance.
+    let digits =
+        digits.filter(|_| choices.n.is_none() || problem.digits.is_some() || problem.tol.is_some());
+    let fit = choices.apply(problem.fit::<V::Real>(bits, digits)?, bits)?;
+    let bar = Bar::new("samples");
+    let outcome = bar.watch(fit.clone()).run_formula::<V>(formula);
+    drop(bar);
+    let is_last_try = problem.bits.is_some() || bits != 53;
+    let (p, missed) = match &outcome {
+        Ok(p) => (p, false),
+        // The approximant that was spelt out is delivered even if it misses the tolerance.
+        Err(failure) => match failure.best().filter(|_| choices.n.is_some() && is_last_try) {
+            Some(best) => (best, true),
+            None => return outcome.map(drop).map_err(Into::into),
+        },
+    };
+    if !is_last_try && matches!(p.report().limited_by(), Some(Error::Range { .. })) {
+        return problem.at_enough_bits(None, false, |bits, digits| {
+            with_values!(bits, formula.is_complex(), W => self::fit::<W>(arguments, formula, bits, digits, start))
+        });
+    }
+    let time = start.elapsed();
+    if let Some(path) = &arguments.output {
+        p.save(path)?;
+    }
+    if let Some(cause) =
+        p.report().limited_by().filter(|cause| !missed && !matches!(cause, Error::Noise { .. }))
+    {
+        note(format!("note: {cause}"));
+    }
+    if arguments.json {
+        let mut object = summary(p);
+        object.insert("seconds".into(), format!("{:.6}", time.as_secs_f64()).into());
+        print_lines([Value::from(object)])?;
+    } else {
+        print_lines(report(p, time))?;
+    }
+    outcome.map(drop).map_err(Into::into)
+}
+
+/// The kinds of map in use, each once.
+fn maps<V: Number>(p: &Approximant<V>) -> String {
+    let mut names: Vec<_> = p.pieces().iter().map(|piece| piece.map().kind().to_string()).collect();
+    names.sort();
+    names.dedup();
+    names.join(",")
+}
+
+/// The fields that describe an approximant in JSON.
+pub fn summary<V: Number>(p: &Approximant<V>) -> Map<String, Value> {
+    let report = p.report();
+    let piece = |piece: &Piece<V::Real>| {
+        json!({
+            "interval": piece.interval().map(Real::to_decimal),
+            "map": piece.map().kind().to_string(),
+            "alpha": piece.map().alpha().map(Real::to_decimal),
+            "lengths": piece.lengths().map(Real::to_decimal),
+            "exponents": piece.exponents().map(Real::to_decimal),
+            "n": piece.degree(),
+        })
+    };
+    let fields = [
+        ("map", maps(p).into()),
+        ("n", p.degree().into()),
+        ("samples", report.samples().into()),
+        ("bits", p.bits().into()),
+        ("error_estimate", error_text(&report.error()).into()),
+        ("interior_error", error_text(&report.interior_error()).into()),
+        (
+            "end_errors",
+            json!([Side::Left, Side::Right].map(|side| error_text(&report.end_error(side)))),
+        ),
+        ("scale", short(&report.scale()).into()),
+        ("pieces", p.pieces().iter().map(piece).collect()),
+    ];
+    fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
+/// The same for people.
+pub fn report<V: Number>(p: &Approximant<V>, time: Duration) -> Vec<String> {
+    let report = p.report();
+    let mut lines = vec![("map", maps(p)), ("n", p.degree().to_string())];
+    let mut weighted = false;
+    for piece in p.pieces() {
+        let [[from, to], [left, right], [first, second]] =
+            [piece.interval(), piece.lengths(), piece.exponents()].map(|pair| pair.map(short));
+        if p.pieces().len() > 1 {
+            lines.push((
+                "piece",
+                format!("[{from}, {to}]: {}, n = {}", piece.map().kind(), piece.degree()),
+            ));
+        }
+        let alpha = piece.map().alpha().map(|alpha| format!(", alpha = {}", short(alpha)));
+        lines.push((
+            "parameters",
+            format!("L = {left} (left), {right} (right){}", alpha.unwrap_or_default()),
+        ));
+        if first != "0" || second != "0" {
+            lines.push((
+                "weight",
+                format!("t^({first}) * (1-t)^({second}), t from 0 at x = {from} to 1 at x = {to}"),
+            ));
+            weighted |= first.starts_with('-') || second.starts_with('-');
+        }
+    }
+    let [left, right] = [Side::Left, Side::Right].map(|side| error_text(&report.end_error(side)));
+    let size = if weighted { "the weight times max |f/weight|" } else { "max |f|" };
+    lines.extend([
+        ("samples", report.samples().to_string()),
+        ("precision", format!("{} bits{}", p.bits(), if p.bits() == 53 { " (f64)" } else { "" })),
+        (
+            "error",
+            format!(
+                "{} (estimated), relative to {size} = {}",
+                error_text(&report.error()),
+                short(&report.scale())
+            ),
+        ),
+        (
+            "",
+            format!(
+                "interior {}, left end {left}, right end {right}",
+                error_text(&report.interior_error())
+            ),
+        ),
+        ("time", format!("{time:.2?}")),
+    ]);
+    lines.into_iter().map(|(name, value)| format!("{name:<11} {value}")).collect()
+}

@@ -1,0 +1,62 @@
+//! `endfun integrate`.
+
+use endfun::{Error, Formula};
+
+use crate::failure::{Failure, Outcome};
+use crate::numbers::{Number, believed, with_values};
+use crate::options::{DEFAULT_DIGITS, Problem, function};
+use crate::output::{Layout, Row, print_lines};
+use crate::progress::Bar;
+
+#[derive(clap::Args)]
+#[command(mut_arg("tol", |tol| tol.help("The tolerance, relative to the integral of |f| [default: 1e-15]")))]
+pub struct Arguments {
+    /// A formula in x, such as 'log(x)/sqrt(1-x)'
+    expr: String,
+    /// The highest degree to try
+    #[arg(long, value_name = "N")]
+    max_n: Option<usize>,
+    #[command(flatten)]
+    problem: Problem,
+    #[command(flatten)]
+    layout: Layout,
+}
+
+/// The last digit that is printed may stand for 20 times the error, so the work goes this much further.
+const SPARE_DIGITS: f64 = 1.5;
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
+    let asked = problem.digits()?.or(problem.bits.is_none().then_some(DEFAULT_DIGITS));
+    let attempt = |digits| {
+        problem.at_enough_bits(digits, false, |bits, digits| {
+            with_values!(bits, formula.is_complex(), V => integrate::<V>(arguments, &formula, bits, digits))
+        })
+    };
+    let row = match attempt(asked.map(|digits| digits + SPARE_DIGITS)) {
+        Err(Failure::Library(Error::Noise { .. } | Error::Range { .. }))
+            if asked.is_some() && problem.bits.is_some() =>
+        {
+            attempt(asked)
+        }
+        outcome => outcome,
+    }?;
+    if arguments.layout.json {
+        return print_lines([
+            serde_json::json!({ "integral": row.json(), "error_estimate": row.error }),
+        ]);
+    }
+    arguments.layout.print("integral", &[row])
+}
+
+fn integrate<V: Number>(
+    arguments: &Arguments,
+    formula: &Formula,
+    bits: u32,
+    digits: Option<f64>,
+) -> Outcome<Row> {
+    let fit = arguments.problem.fit::<V::Real>(bits, digits)?;
+    let fit = arguments.max_n.into_iter().fold(fit, endfun::Fit::max_degree);
+    let bar = Bar::new("samples");
+    Ok(believed(&bar.watch(fit).integrate_formula::<V>(formula)?))
+}

@@ -1,0 +1,129 @@
+//! The value types that the program works in, and numbers as text.
+
+use std::any::Any;
+
+use endfun::num_complex::Complex;
+use endfun::rug::Float;
+use endfun::rug::float::Round;
+use endfun::{Estimate, Real, Value};
+
+use crate::output::Row;
+
+/// An `f64` or a `Float`, exactly.
+pub fn float(value: &impl Real) -> Float {
+    let wide = (value as &dyn Any).downcast_ref::<Float>();
+    wide.cloned().unwrap_or_else(|| Float::with_val(53, value.to_f64()))
+}
+
+/// `f64` or `Float`, real or complex.
+pub trait Number: Value {
+    /// The real part, and the imaginary part if there is one.
+    fn floats(&self) -> Vec<Float>;
+}
+
+impl Number for f64 {
+    fn floats(&self) -> Vec<Float> {
+        vec![float(self)]
+    }
+}
+
+impl Number for Float {
+    fn floats(&self) -> Vec<Float> {
+        vec![float(self)]
+    }
+}
+
+impl<T: Real> Number for Complex<T> {
+    fn floats(&self) -> Vec<Float> {
+        vec![float(&self.re), float(&self.im)]
+    }
+}
+
+/// Evaluates an expression with `$V` standing for the value type of a precision: 53 bits is `f64`.
+macro_rules! with_values {
+    ($bits:expr, $complex:expr, $V:ident => $body:expr) => {
+        match ($bits == 53, $complex) {
+            (true, false) => with_values!(@as f64, $V => $body),
+            (true, true) => with_values!(@as endfun::num_complex::Complex<f64>, $V => $body),
+            (false, false) => with_values!(@as endfun::rug::Float, $V => $body),
+            (false, true) => {
+                with_values!(@as endfun::num_complex::Complex<endfun::rug::Float>, $V => $body)
+            }
+        }
+    };
+    (@as $type:ty, $V:ident => $body:expr) => {{
+        type $V = $type;
+        $body
+    }};
+}
+pub(crate) use with_values;
+
+/// A number to so many significant digits, in plain notation unless that would need padding.
+pub fn significant(value: &Float, digits: usize, round: Round) -> String {
+    let (negative, digits, Some(point)) = value.to_sign_string_exp_round(10, Some(digits), round)
+    else {
+        return if value.is_zero() { "0".into() } else { value.to_f64().to_string() };
+    };
+    let text = match usize::try_from(point) {
+        Ok(point) if point == digits.len() => digits,
+        Ok(point @ 1..) if point < digits.len() => {
+            format!("{}.{}", &digits[..point], &digits[point..])
+        }
+        _ if (-2..=0).contains(&point) => format!("0.{}{digits}", "0".repeat(-point as usize)),
+        _ if digits.len() == 1 => format!("{digits}e{}", point - 1),
+        _ => format!("{}.{}e{}", &digits[..1], &digits[1..], point - 1),
+    };
+    if negative { format!("-{text}") } else { text }
+}
+
+/// An error, rounded up to two digits.
+pub fn error_text(error: &impl Real) -> String {
+    significant(&float(error), 2, Round::Up)
+}
+
+/// A parameter, to at most six digits.
+pub fn short(value: &impl Real) -> String {
+    let text = significant(&float(value), 6, Round::Nearest);
+    let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+    let trimmed = if mantissa.contains('.') {
+        mantissa.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        mantissa
+    };
+    format!("{trimmed}{exponent}")
+}
+
+fn row<V: Number>(estimate: &Estimate<V>, text: impl Fn(&Float) -> String) -> Row {
+    Row {
+        parts: estimate.value.floats().iter().map(text).collect(),
+        error: error_text(&estimate.error),
+    }
+}
+
+/// All the digits of the working precision.
+pub fn in_full<V: Number>(estimate: &Estimate<V>) -> Row {
+    row(estimate, |part| {
+        significant(
+            part,
+            (f64::from(part.prec()) * std::f64::consts::LOG10_2) as usize + 2,
+            Round::Nearest,
+        )
+    })
+}
+
+/// The digits down to the place at which error and rounding together stay within one unit.
+pub fn believed<V: Number>(estimate: &Estimate<V>) -> Row {
+    let log10 = |log2: f64| log2 * std::f64::consts::LOG10_2;
+    row(estimate, |part| {
+        let last_bit = part.log2_abs() - f64::from(part.prec());
+        let place = log10(estimate.error.log2_abs().max(last_bit) + 1.0).ceil();
+        let size = log10(part.log2_abs());
+        match size.floor() + 1.0 - place {
+            digits if digits >= 1.0 => significant(part, digits as usize, Round::Nearest),
+            _ if size > place - std::f64::consts::LOG10_2 => {
+                format!("{}1e{place}", if *part < 0 { "-" } else { "" })
+            }
+            _ => "0".into(),
+        }
+    })
+}

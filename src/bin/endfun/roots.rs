@@ -1,0 +1,64 @@
+//! `endfun roots`.
+
+use endfun::rug::Float;
+use endfun::{Error, Formula, Real};
+
+use crate::failure::{Failure, Outcome};
+use crate::numbers::{Number, believed};
+use crate::options::{Choices, Problem, function};
+use crate::output::{Layout, Row};
+use crate::progress::Bar;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A real formula in x, such as 'sqrt(x)*cos(1000*x)'
+    expr: String,
+    #[command(flatten)]
+    problem: Problem,
+    #[command(flatten)]
+    layout: Layout,
+    #[command(flatten)]
+    choices: Choices,
+}
+
+/// The fit goes this much beyond the tolerance, so that a simple root shows the digits asked for.
+const SPARE_DIGITS: f64 = 3.0;
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
+    if formula.is_complex() {
+        return Err(Failure::Input(format!(
+            "the formula {formula} is complex, but roots needs a real one"
+        )));
+    }
+    let attempt = |digits| {
+        problem.at_enough_bits(digits, true, |bits, digits| match bits {
+            53 => roots::<f64>(arguments, &formula, bits, digits),
+            _ => roots::<Float>(arguments, &formula, bits, digits),
+        })
+    };
+    let asked = problem.digits()?;
+    let rows = match attempt(asked.map(|digits| digits + SPARE_DIGITS)) {
+        Err(Failure::Library(error))
+            if asked.is_some()
+                && !error.is_bad_input()
+                && !matches!(error, Error::Unsettled { .. }) =>
+        {
+            attempt(asked)
+        }
+        outcome => outcome,
+    }?;
+    arguments.layout.print("roots", &rows)
+}
+
+fn roots<T: Real + Number>(
+    arguments: &Arguments,
+    formula: &Formula,
+    bits: u32,
+    digits: Option<f64>,
+) -> Outcome<Vec<Row>> {
+    let fit = arguments.choices.apply(arguments.problem.fit::<T>(bits, digits)?, bits)?;
+    let bar = Bar::new("samples");
+    let p = bar.watch(fit).run_formula::<T>(formula)?;
+    Ok(p.root_estimates()?.iter().map(believed).collect())
+}
