@@ -86,9 +86,8 @@ impl<T: Real> Dct<T> {
     }
 
     fn unchecked(degree: usize, bits: u32) -> Self {
-        let arch = pulp::Arch::new();
-        let kernel = Self::if_type::<f64>(|| Some(Arc::new(machine::Plan::new(degree, arch))))
-            .or_else(|| Self::if_type::<f32>(|| Some(Arc::new(machine::Plan::new(degree, arch)))));
+        let kernel = Self::if_type(|| Some(plan_f64(degree)))
+            .or_else(|| Self::if_type(|| Some(plan_f32(degree))));
         #[cfg(feature = "rug")]
         let kernel = kernel.or_else(|| Self::if_type(|| fixed::plan(degree, bits)));
         let algorithm =
@@ -133,6 +132,17 @@ impl<T: Real> Dct<T> {
         debug_assert_eq!(values.len(), self.degree + 1);
         self.algorithm.run_owned(values, parity)
     }
+}
+
+// These two are not generic, so that rustfft is compiled once and not in every crate that uses this.
+#[inline(never)]
+fn plan_f64(degree: usize) -> Shared<f64> {
+    Arc::new(machine::Plan::new(degree, pulp::Arch::new()))
+}
+
+#[inline(never)]
+fn plan_f32(degree: usize) -> Shared<f32> {
+    Arc::new(machine::Plan::new(degree, pulp::Arch::new()))
 }
 
 impl<T: Real> fmt::Debug for Dct<T> {
