@@ -219,10 +219,13 @@ impl ExactPiece {
         let place = if d.contains(&0) {
             format!("at x = {name}")
         } else if d.high() < &1e-4 {
-            format!("near x = {name} {sign} {:.1e}", (geometry.width() * d).midpoint())
+            format!("near x = {name} {sign} {:.2e}", (geometry.width() * d).midpoint())
         } else {
             let digits = 5 + (self.coarse.bits - BOX_BITS) as usize * 3 / 10;
-            format!("near x = {:.digits$}", geometry.x(side, d).midpoint())
+            let x = geometry.x(side, d).midpoint();
+            let short = format!("{x:.digits$}");
+            let plain = short.parse().ok().filter(|x: &f64| digits < 16 && (1e-4..1e15).contains(&x.abs()));
+            format!("near x = {}", plain.map_or(short, |x| x.to_string()))
         };
         Error::Unproved { place, reason }
     }

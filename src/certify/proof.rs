@@ -23,6 +23,8 @@ const MOST_STEPS_TIMES_BITS: usize = 1 << 28;
 const MARGIN: f64 = 5.0;
 /// The orders that are tried, over the one that would do if `F` were no larger off the axis.
 const ORDER_FACTORS: [f64; 4] = [1.0, 1.5, 2.2, 3.2];
+/// The halvings of boxes that a piece may take in all, beyond one for each step of its first grid.
+const SPARE_HALVINGS: usize = 12_000;
 /// How often a bound that is loose is tried again with a finer grid.
 const RETRIES: usize = 2;
 
@@ -109,9 +111,9 @@ impl<'a> Proof<'a> {
         let floor = in_tails.max(size - f64::from(self.piece.stored_bits) - 4.0);
         let mut aim = floor.max(self.piece.claimed_error.min(size) - 2.0) - MARGIN;
         let mut m = (OVERSAMPLING * self.piece.degree()).next_power_of_two().max(64);
-        let mut best: Option<Interior> = None;
+        let (mut best, mut spare): (Option<Interior>, _) = (None, SPARE_HALVINGS + m);
         for _ in 0..=RETRIES {
-            let attempt = self.plan(m, size, aim).and_then(|plan| {
+            let attempt = self.plan(m, size, aim, &mut spare).and_then(|plan| {
                 m = 2 * plan.m;
                 self.on_grid(&plan, aim)
             });
@@ -131,7 +133,7 @@ impl<'a> Proof<'a> {
     }
 
     /// The coarsest grid from `m` steps on whose remainder is proved to be at most about `2^aim`.
-    fn plan(&self, mut m: usize, size: f64, aim: f64) -> Result<Plan> {
+    fn plan(&self, mut m: usize, size: f64, aim: f64, spare: &mut usize) -> Result<Plan> {
         let geometry = &self.piece.coarse;
         let most = MOST_STEPS.min(MOST_STEPS_TIMES_BITS / self.piece.geometry().bits as usize);
         let (most, span) = (most.min((32 * m).max(1 << 16)), geometry.span());
@@ -139,7 +141,7 @@ impl<'a> Proof<'a> {
         let bits = size + span.largest().log2_abs().clamp(0.0, 64.0) + 10.0 - aim;
         let least_order = (bits * std::f64::consts::LN_2 / 2.0).max(2.0);
         let mut obstacle: Option<Obstacle> = None;
-        while m <= most {
+        while m <= most && (*spare > 0 || obstacle.is_none()) {
             let step = &span / m as i32;
             for r in ORDER_FACTORS.map(|factor| (factor * least_order).ceil() as usize) {
                 let radius = step.low().to_f64() * r as f64;
@@ -156,7 +158,7 @@ impl<'a> Proof<'a> {
                     radius,
                     allowed: Float::from_log2(aim, BITS) / factor.high(),
                 };
-                match cover.bound(obstacle.as_ref()) {
+                match cover.bound(obstacle.as_ref(), spare) {
                     Ok(most) => {
                         return Ok(Plan { m, r, remainder: factor * Interval::new(&most, BITS) });
                     }
@@ -218,8 +220,12 @@ impl<'a> Proof<'a> {
             let sizes = values[beyond..=beyond + m].iter().map(ComplexInterval::least);
             sizes.fold(Float::new(BITS), |most, size| most.max(&size))
         };
+        let bound = ComplexInterval::new(re, im).modulus() + remainder + of_series;
+        if !(bound.is_finite() && integral.is_finite()) {
+            return Err(self.beyond_reach("the bound overflows".into()));
+        }
         Ok(Interior {
-            bound: ComplexInterval::new(re, im).modulus() + remainder + of_series,
+            bound,
             integral: around(&integral, remainder, self.subject.is_real()),
             least_error: least(&errors),
             least_size: least(&values),

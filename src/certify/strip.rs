@@ -1,7 +1,5 @@
 //! Proves `F(s) = f(x(s))` analytic on a rectangle round the real axis, and bounds it there.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use rayon::prelude::*;
 use rug::Float;
 
@@ -13,8 +11,10 @@ use crate::error::Side;
 
 /// The most times that a box is halved.
 const DEPTH: u32 = 20;
-/// The most halvings in one cover, beyond one for each box that it starts with.
-const HALVINGS: usize = 40_000;
+/// The most halvings within one of the boxes that a cover starts with.
+const HALVINGS: usize = 256;
+/// The most boxes that threads share at a time. A cover that fails wastes less than one batch.
+const BATCH: usize = 64;
 
 /// A box of the reach `v = ∓s` towards one end.
 #[derive(Clone, Copy, Debug)]
@@ -68,23 +68,33 @@ pub(super) struct Cover<'a> {
 
 impl Cover<'_> {
     /// A bound on `|F|·max(1, (L₀ + L₁)|dt/ds|)` over the rectangle. The neighbourhood of an
-    /// `earlier` obstacle is tried first, as it is the likeliest to fail.
-    pub(super) fn bound(&self, earlier: Option<&Obstacle>) -> Result<Float, Obstacle> {
+    /// `earlier` obstacle is tried first, as it is the likeliest to fail. Halvings come out of
+    /// `spare`.
+    pub(super) fn bound(
+        &self,
+        earlier: Option<&Obstacle>,
+        spare: &mut usize,
+    ) -> Result<Float, Obstacle> {
         let mut tiles = self.tiles();
         if let Some(Obstacle { tile: failed, .. }) = earlier {
             let gap = |tile: &Tile| (tile.reach() - failed.reach()).abs();
-            let key = |tile: &Tile| (tile.side != failed.side, gap(tile).to_bits());
-            tiles.sort_by_key(key);
+            tiles.sort_by_key(|tile| (tile.side != failed.side, gap(tile).to_bits()));
         }
-        let spare = AtomicUsize::new(HALVINGS + tiles.len());
-        let mut most = Float::new(2);
-        for batch in tiles.chunks(32) {
-            let bounds: Vec<_> =
-                batch.par_iter().map(|&tile| self.refine(tile, 0, &spare)).collect();
+        let (mut most, mut done) = (Float::new(2), 0);
+        while done < tiles.len() {
+            let batch = &tiles[done..tiles.len().min(done + done.clamp(2, BATCH))];
+            let allowance = HALVINGS.min(*spare);
+            let work = |&tile: &Tile| {
+                let mut left = allowance;
+                (self.refine(tile, 0, &mut left), allowance - left)
+            };
+            let (bounds, spent): (Vec<_>, Vec<_>) = batch.par_iter().map(work).unzip();
+            *spare = spare.saturating_sub(spent.iter().sum());
             for bound in bounds {
                 let bound = bound?;
                 most = if bound > most { bound } else { most };
             }
+            done += batch.len();
         }
         Ok(most)
     }
@@ -108,7 +118,7 @@ impl Cover<'_> {
         tiles
     }
 
-    fn refine(&self, tile: Tile, depth: u32, spare: &AtomicUsize) -> Result<Float, Obstacle> {
+    fn refine(&self, tile: Tile, depth: u32, spare: &mut usize) -> Result<Float, Obstacle> {
         let fault = match self.size(tile) {
             Ok(size) if size <= self.allowed => return Ok(size),
             outcome => outcome.err(),
@@ -116,12 +126,10 @@ impl Cover<'_> {
         if self.size(tile.tip()).is_ok_and(|size| size * 4_u32 > self.allowed) {
             return Err(Obstacle { tile, fault: None });
         }
-        let spend = |left: usize| left.checked_sub(1);
-        if depth == DEPTH
-            || spare.fetch_update(Ordering::Relaxed, Ordering::Relaxed, spend).is_err()
-        {
+        if depth == DEPTH || *spare == 0 {
             return Err(Obstacle { tile, fault });
         }
+        *spare -= 1;
         let [first, second] = tile.halves();
         let first = self.refine(first, depth + 1, spare)?;
         let second = self.refine(second, depth + 1, spare)?;

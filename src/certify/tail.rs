@@ -61,7 +61,7 @@ impl Tail {
             Stretch { log, bound }
         };
         let refusal = |log: &Interval, reason: &String| {
-            let remedy = "cancel common factors in f, or move this end inwards";
+            let remedy = "move this end inwards or, if f cancels there, factor out its zero";
             piece.refusal(side, &log.exp(), format!("{reason}; {remedy}"))
         };
         if !log.is_finite() {
@@ -94,7 +94,7 @@ impl Tail {
             if probe.bound.is_ok() {
                 seen = seen.max(probe.size());
             }
-            if (worst.bound.is_ok() && worst.size() <= seen + 1.5) || middle.low() < &-1e8 {
+            if (worst.bound.is_ok() && worst.size() <= seen + 0.5) || middle.low() < &-1e8 {
                 break;
             }
             let low = if finite {

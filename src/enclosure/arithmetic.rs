@@ -97,7 +97,9 @@ impl Interval {
 
     /// `self · 2^exponent`.
     pub(crate) fn scaled(&self, exponent: i32) -> Self {
-        self * Self::exactly(&(Float::with_val(2, 1) << exponent), self.bits)
+        self.combine(self, |bits| {
+            Self::between(down(bits, &self.low << exponent), up(bits, &self.high << exponent), bits)
+        })
     }
 
     /// `|x|`.

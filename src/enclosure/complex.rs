@@ -120,14 +120,15 @@ impl ComplexInterval {
 
     /// The common part of two enclosures of the same values, or the one that has no fault.
     pub(crate) fn meet(self, other: Self) -> Self {
+        let bits = self.bits().max(other.bits());
         let common = |a: Interval, b: Interval| {
             let low = if a.low >= b.low { a.low } else { b.low };
             let high = if a.high <= b.high { a.high } else { b.high };
-            Interval::between(low, high, a.bits.max(b.bits))
+            Interval::between(low, high, bits)
         };
         match (self.fault(), other.fault()) {
-            (Some(_), _) => other,
-            (None, Some(_)) => self,
+            (Some(_), _) => Self::new(other.re.aimed(bits), other.im),
+            (None, Some(_)) => Self::new(self.re.aimed(bits), self.im),
             (None, None) => Self::new(common(self.re, other.re), common(self.im, other.im)),
         }
     }

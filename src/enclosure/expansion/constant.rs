@@ -1,18 +1,29 @@
-//! Constants that know when they are exactly zero, as `0.1 − 1/10` and `sin π` are.
+//! Constants that know when they are exactly zero, as `0.1 − 1/10`, `sin π` and `(√2)² − 2` are.
 
-use rug::Rational;
 use rug::ops::Pow;
+use rug::{Integer, Rational};
 
 use crate::enclosure::{ComplexInterval, Elementary, Interval, Number};
 
 /// Exact values are given up beyond this many bits.
 const EXACT_BITS: u64 = 1 << 14;
+/// The highest power that is taken exactly.
+const HIGHEST_DEGREE: u32 = 64;
 
-/// `ratio · π^degree`; zero has degree 0.
+/// An irrational number whose powers are followed.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Unit {
+    Pi,
+    E,
+    /// The square root of a positive number.
+    Root(Rational),
+}
+
+/// `ratio · unit^degree`, or only the ratio. The degree is not zero, and is 1 for a root.
 #[derive(Clone, Debug)]
 struct Exact {
     ratio: Rational,
-    degree: i32,
+    power: Option<(Unit, i32)>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,26 +43,39 @@ impl Constant {
         let modest = low.get_exp().is_none_or(|size| u64::from(size.unsigned_abs()) < EXACT_BITS);
         let is_exact = modest && value.is_real() && value.re.is_point();
         let ratio = is_exact.then(|| low.to_rational()).flatten();
-        Constant { value, exact: ratio.map(|ratio| Exact { ratio, degree: 0 }) }
+        Constant { value, exact: ratio.map(|ratio| Exact { ratio, power: None }) }
     }
 
-    /// `ratio · π^degree`.
-    pub(super) fn exactly(ratio: Rational, degree: i32, bits: u32) -> Self {
-        let degree = if ratio.is_zero() { 0 } else { degree };
+    /// `ratio · unit^degree`.
+    pub(super) fn exactly(mut ratio: Rational, power: Option<(Unit, i32)>, bits: u32) -> Self {
+        let power = match power {
+            Some((Unit::Root(square), degree)) => {
+                ratio *= Rational::from((&square).pow(degree.div_euclid(2)));
+                Some((Unit::Root(square), degree.rem_euclid(2)))
+            }
+            other => other,
+        };
+        let power = power.filter(|(_, degree)| *degree != 0 && !ratio.is_zero());
         let mut value = Interval::new(&ratio, bits);
-        if degree != 0 {
-            value = value * Interval::pi(bits).powi(degree);
+        if let Some((unit, degree)) = &power {
+            let unit = match unit {
+                Unit::Pi => Interval::pi(bits),
+                Unit::E => value.int(1).exp(),
+                Unit::Root(square) => Interval::new(square, bits).sqrt(),
+            };
+            value = value * unit.powi(*degree);
         }
-        let modest = size_in_bits(&ratio) <= EXACT_BITS && degree.abs() <= EXACT_BITS as i32;
-        Constant { value: value.into(), exact: modest.then_some(Exact { ratio, degree }) }
+        let modest = size_in_bits(&ratio) <= EXACT_BITS
+            && power.as_ref().is_none_or(|(_, degree)| degree.unsigned_abs() <= HIGHEST_DEGREE);
+        Constant { value: value.into(), exact: modest.then_some(Exact { ratio, power }) }
     }
 
     pub(super) fn zero(bits: u32) -> Self {
-        Self::exactly(Rational::new(), 0, bits)
+        Self::exactly(Rational::new(), None, bits)
     }
 
     pub(super) fn rational(&self) -> Option<&Rational> {
-        self.exact.as_ref().filter(|exact| exact.degree == 0).map(|exact| &exact.ratio)
+        self.exact.as_ref().filter(|exact| exact.power.is_none()).map(|exact| &exact.ratio)
     }
 
     /// Whether this is known to be exactly that integer.
@@ -64,28 +88,30 @@ impl Constant {
     }
 
     pub(super) fn negative(self) -> Self {
-        let exact = self.exact.map(|Exact { ratio, degree }| Exact { ratio: -ratio, degree });
+        let exact = self.exact.map(|Exact { ratio, power }| Exact { ratio: -ratio, power });
         Constant { value: -self.value, exact }
     }
 
     pub(super) fn plus(&self, other: &Self) -> Self {
         match (&self.exact, &other.exact) {
-            (Some(a), Some(b)) if a.degree == b.degree || self.is(0) || other.is(0) => {
-                let degree = if self.is(0) { b.degree } else { a.degree };
-                Self::exactly((&a.ratio + &b.ratio).into(), degree, self.bits_with(other))
+            (Some(a), Some(b)) if a.power == b.power || self.is(0) || other.is(0) => {
+                let power = a.power.clone().or_else(|| b.power.clone());
+                Self::exactly((&a.ratio + &b.ratio).into(), power, self.bits_with(other))
             }
             _ => Self::new(&self.value + &other.value),
         }
     }
 
     pub(super) fn times(&self, other: &Self) -> Self {
-        match (&self.exact, &other.exact) {
-            (Some(a), Some(b)) => {
-                let ratio = (&a.ratio * &b.ratio).into();
-                Self::exactly(ratio, a.degree + b.degree, self.bits_with(other))
-            }
-            _ => Self::new(&self.value * &other.value),
-        }
+        let exact = self.exact.as_ref().zip(other.exact.as_ref()).and_then(|(a, b)| {
+            let power = match (&a.power, &b.power) {
+                (Some((unit, j)), Some((same, k))) if unit == same => Some((unit.clone(), j + k)),
+                (Some(_), Some(_)) => return None,
+                (power, None) | (None, power) => power.clone(),
+            };
+            Some(Self::exactly((&a.ratio * &b.ratio).into(), power, self.bits_with(other)))
+        });
+        exact.unwrap_or_else(|| Self::new(&self.value * &other.value))
     }
 
     /// The numerator and denominator, if this is a ratio of small integers.
@@ -102,25 +128,47 @@ impl Constant {
     }
 
     pub(super) fn power(&self, exponent: &Self) -> Self {
-        if let (Some(Exact { ratio, degree }), Some((whole, 1))) =
-            (&self.exact, exponent.small_ratio())
-            && !ratio.is_zero()
-            && size_in_bits(ratio) * u64::from(whole.unsigned_abs()) <= EXACT_BITS
-        {
-            return Self::exactly(ratio.pow(whole).into(), degree * whole, self.value.bits());
+        let bits = self.value.bits();
+        match (&self.exact, exponent.small_ratio()) {
+            (Some(Exact { ratio, power }), Some((whole, 1)))
+                if !ratio.is_zero() && whole.unsigned_abs() <= HIGHEST_DEGREE =>
+            {
+                let power = power.clone().map(|(unit, degree)| (unit, degree * whole));
+                Self::exactly(ratio.pow(whole).into(), power, bits)
+            }
+            (Some(Exact { ratio, power: None }), Some((1, 2))) if *ratio > 0 => {
+                // √(a/b) = √(ab)/b.
+                let square = Integer::from(ratio.numer() * ratio.denom());
+                let scale = Rational::from(ratio.denom()).recip();
+                if square.is_perfect_square() {
+                    Self::exactly(scale * square.sqrt(), None, bits)
+                } else {
+                    Self::exactly(scale, Some((Unit::Root(square.into()), 1)), bits)
+                }
+            }
+            _ => Self::new(exponent.raise(&self.value)),
         }
-        Self::new(exponent.raise(&self.value))
     }
 
     pub(super) fn apply(&self, function: Elementary) -> Self {
-        if let (Some(Exact { ratio, degree: 1 }), Elementary::Sin | Elementary::Cos) =
-            (&self.exact, function)
-            && *ratio.denom() <= 2
-        {
-            let quarter_turns = (ratio.clone() * 2_u32).numer().mod_u(4) as usize;
-            let sine = [0, 1, 0, -1, 0][quarter_turns + usize::from(function == Elementary::Cos)];
-            return Self::exactly(sine.into(), 0, self.value.bits());
+        use Elementary::{Cos, Exp, Ln, Sin, Sqrt};
+        let bits = self.value.bits();
+        let whole = |value: i32| Self::exactly(value.into(), None, bits);
+        match (function, &self.exact, self.small_ratio()) {
+            (Sqrt, ..) => self.power(&Self::exactly((1, 2).into(), None, bits)),
+            (Exp, _, Some((degree, 1))) if degree.unsigned_abs() <= HIGHEST_DEGREE => {
+                Self::exactly(1.into(), Some((Unit::E, degree)), bits)
+            }
+            (Ln, Some(Exact { ratio, power: Some((Unit::E, degree)) }), _) if *ratio == 1 => {
+                whole(*degree)
+            }
+            (Sin | Cos, Some(Exact { ratio, power: Some((Unit::Pi, 1)) }), _)
+                if *ratio.denom() <= 2 =>
+            {
+                let quarter_turns = (ratio.clone() * 2_u32).numer().mod_u(4) as usize;
+                whole([0, 1, 0, -1, 0][quarter_turns + usize::from(function == Cos)])
+            }
+            _ => Self::new(self.value.apply(function)),
         }
-        Self::new(self.value.apply(function))
     }
 }

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use rug::Rational;
 
 use super::{ComplexInterval, Elementary, Flaw, Interval, Number};
-use constant::Constant;
+use constant::{Constant, Unit};
 
 /// The argument and the result of a function that is to be [certified](crate::certify).
 ///
@@ -159,7 +159,7 @@ impl Expansion {
 
     /// The constant π, which is known exactly.
     pub fn pi(bits: u32) -> Self {
-        Self::constant(Constant::exactly(1.into(), 1, bits))
+        Self::constant(Constant::exactly(1.into(), Some((Unit::Pi, 1)), bits))
     }
 
     /// The imaginary unit.
@@ -332,7 +332,7 @@ impl Number for Expansion {
         value.into()
     }
     fn from_rational(value: &Rational, bits: u32) -> Self {
-        Self::constant(Constant::exactly(value.clone(), 0, bits))
+        Self::constant(Constant::exactly(value.clone(), None, bits))
     }
     fn pi(bits: u32) -> Self {
         Expansion::pi(bits)
