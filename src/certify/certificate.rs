@@ -107,6 +107,32 @@ impl Certificate {
         }
     }
 
+    /// Checks that [`relative_bound`](Self::relative_bound) is at most `tolerance`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unproved`] if it is not, with what was proved instead.
+    pub fn require<T>(&self, tolerance: &T) -> Result<()>
+    where
+        Float: PartialOrd<T>,
+    {
+        if self.relative_bound() <= *tolerance {
+            return Ok(());
+        }
+        let above = |number: &Float| Interval::exactly(number, BITS).to_decimals(2)[1].clone();
+        let [least, _] = Interval::exactly(&self.least_error(), BITS).to_decimals(2);
+        let relative = match self.relative_bound() {
+            relative if relative.is_finite() => format!("or {} of max |f|", above(&relative)),
+            _ => "while f cannot be told from zero".into(),
+        };
+        let reason = format!(
+            "the bound is {}, {relative}, and the error is at least {least}; use a larger \
+             tolerance, a finer fit, or a form of f without cancellation",
+            above(&self.bound)
+        );
+        Err(Error::Unproved { place: "of the tolerance".into(), reason })
+    }
+
     /// A number that `|f − p|` is proved to reach somewhere, so that no bound can be smaller.
     pub fn least_error(&self) -> Float {
         largest(&self.pieces, |piece| &piece.least_error)

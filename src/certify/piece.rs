@@ -224,7 +224,8 @@ impl ExactPiece {
             let digits = 5 + (self.coarse.bits - BOX_BITS) as usize * 3 / 10;
             let x = geometry.x(side, d).midpoint();
             let short = format!("{x:.digits$}");
-            let plain = short.parse().ok().filter(|x: &f64| digits < 16 && (1e-4..1e15).contains(&x.abs()));
+            let plain =
+                short.parse().ok().filter(|x: &f64| digits < 16 && (1e-4..1e15).contains(&x.abs()));
             format!("near x = {}", plain.map_or(short, |x| x.to_string()))
         };
         Error::Unproved { place, reason }

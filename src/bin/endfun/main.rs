@@ -1,5 +1,6 @@
 //! The `endfun` program: arguments in, tables and plots out. The mathematics is in the library.
 
+mod certify;
 mod eval;
 mod failure;
 mod fit;
@@ -30,6 +31,8 @@ enum Command {
     Integrate(integrate::Arguments),
     /// Find all roots of a real formula, printing only digits that are believed
     Roots(roots::Arguments),
+    /// Fit a formula, and prove a bound on the error and an enclosure of the integral
+    Certify(certify::Arguments),
 }
 
 /// Hides the minus of a formula or a number from the parser of flags, behind a space.
@@ -49,6 +52,7 @@ fn main() -> ExitCode {
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Integrate(arguments) => integrate::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
+        Command::Certify(arguments) => certify::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }
