@@ -14,7 +14,7 @@ use crate::error::{Result, Side};
 use crate::map::Site;
 use crate::scalar::{Parts, Real, Value};
 use crate::series::Batch;
-use crate::series::panel::{BASIS, BLOCK, Lookup, Panel, TERMS};
+use crate::series::panel::{BASIS, BLOCK, Lookup, Panel, TERMS, vectorised};
 
 impl<V: Value> Approximant<V> {
     /// The values at many points, in any order: the same as from [`eval`](Approximant::eval), to
@@ -102,7 +102,8 @@ impl<'a> Evaluator<'a> {
             piece,
             arch,
             map: MapPanels::new(count),
-            series: piece.series.as_ref().map(|series| Batch::new(series, count, arch)),
+            // The map leaves u uncertain by at least half a unit.
+            series: piece.series.as_ref().map(|series| Batch::new(series, count, 0.5, arch)),
             lookup: Lookup::new(),
             sites: [0.0; BLOCK],
             us: [0.0; BLOCK],
@@ -121,7 +122,8 @@ impl<'a> Evaluator<'a> {
             }
             return xs.iter().all(|x| (left..=right).contains(x));
         }
-        self.arch.dispatch(
+        vectorised(
+            self.arch,
             #[inline(always)]
             move || {
                 let mut inside = true;
@@ -193,7 +195,8 @@ impl MapPanels {
         lookup: &mut Lookup,
         arch: Arch,
     ) {
-        let deepest = arch.dispatch(
+        let deepest = vectorised(
+            arch,
             #[inline(always)]
             || find_panels(sites, lookup),
         );
@@ -202,7 +205,8 @@ impl MapPanels {
             self.extend(chart, covered.max().map_or(0, |&index| index as usize + 1));
         }
         let (panels, left, span) = (&self.panels[..], chart.lengths[0], chart.span());
-        arch.dispatch(
+        vectorised(
+            arch,
             #[inline(always)]
             || {
                 lookup.eval(panels, us);

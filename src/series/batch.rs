@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_4;
 
 use pulp::Arch;
 
-use super::panel::{BASIS, BLOCK, Column, Lookup, Panel, TERMS, combine};
+use super::panel::{BASIS, BLOCK, Column, Lookup, Panel, TERMS, vectorised};
 use super::table::{Grid, Spectrum, padded_values, pair_weights};
 use super::{Series, Terms, shifted, vector};
 use crate::dct::fast_degree;
@@ -28,8 +28,9 @@ pub(super) enum Method {
 }
 
 impl<'a> Batch<'a> {
-    pub(crate) fn new(series: &'a Series<f64>, count: usize, arch: Arch) -> Self {
-        Self::with_method(&series.0, Method::quickest(&series.0, count, arch), arch)
+    /// For `count` positions that are each uncertain by `blur` units of rounding of 1.
+    pub(crate) fn new(series: &'a Series<f64>, count: usize, blur: f64, arch: Arch) -> Self {
+        Self::with_method(&series.0, Method::quickest(&series.0, count, blur, arch), arch)
     }
 
     pub(super) fn with_method(terms: &'a Terms<f64>, method: Method, arch: Arch) -> Self {
@@ -43,7 +44,8 @@ impl<'a> Batch<'a> {
             Method::Grid(grid) => values.iter_mut().zip(us).for_each(|(v, u)| *v = grid.eval(u)),
             Method::Panels(panels) => {
                 for (us, values) in us.chunks(BLOCK).zip(values.chunks_mut(BLOCK)) {
-                    self.arch.dispatch(
+                    vectorised(
+                        self.arch,
                         #[inline(always)]
                         || on_panels(panels, us, values, lookup),
                     );
@@ -71,13 +73,13 @@ fn on_panels(panels: &[Panel], us: &[f64], values: &mut [f64], lookup: &mut Look
 
 impl Method {
     /// The costs are empirical, in nanoseconds; only their ratios matter.
-    fn quickest(terms: &Terms<f64>, count: usize, arch: Arch) -> Self {
+    fn quickest(terms: &Terms<f64>, count: usize, blur: f64, arch: Arch) -> Self {
         let (degree, points) = (terms.degree() as f64, count as f64);
         let direct = points * (12.0 + 0.12 * degree);
         if direct < 3000.0 + 30.0 * degree {
             return Method::Direct;
         }
-        let spectrum = Spectrum::new(terms);
+        let spectrum = Spectrum::new(terms).blurred(blur);
         let (steps, reach) = spectrum.grid_shape::<f64>();
         let grid = 6.0 * steps as f64 + points * (8.0 + 2.0 * reach as f64);
         let panels = 5000.0 + 90.0 * panel_count(&spectrum) as f64 + 2.0 * points;
@@ -99,21 +101,37 @@ impl Method {
         let pairs = pair_weights::<f64>(reach, f64::MANTISSA_DIGITS);
         let stencils = basis.nodes.map(|tau| stencil(&pairs, tau * (STEPS / 2) as f64, margin));
         let matrix: Vec<Column> =
-            (0..=2 * margin).map(|j| basis.chebyshev(&from_fn(|node| stencils[node][j]))).collect();
+            (0..margin).map(|j| basis.chebyshev(&from_fn(|node| stencils[node][j]))).collect();
 
         let values = padded_values(terms, STEPS * m, margin);
         let mut panels = Vec::with_capacity(m + 1);
-        arch.dispatch(
+        vectorised(
+            arch,
             #[inline(always)]
             || {
-                for window in values.windows(matrix.len()).step_by(STEPS) {
-                    let centre = window[margin];
-                    panels.push(basis.panel(centre, &combine(&matrix, window, centre)));
+                for window in values.windows(2 * margin + 1).step_by(STEPS) {
+                    panels.push(basis.panel(window[margin], &filter(&matrix, window)));
                 }
             },
         );
         Method::Panels(panels)
     }
+}
+
+/// The Chebyshev coefficients from a window of grid values less the central one. `matrix` has the
+/// columns left of the centre; those on the right are the same, with the odd entries negated.
+#[inline(always)]
+fn filter(matrix: &[Column], window: &[f64]) -> Column {
+    let centre = window[matrix.len()];
+    let mut sum = [0.0; TERMS];
+    for (column, (left, right)) in matrix.iter().zip(window.iter().zip(window.iter().rev())) {
+        let (left, right) = (left - centre, right - centre);
+        let factors = [left + right, left - right];
+        for (k, (sum, entry)) in sum.iter_mut().zip(column).enumerate() {
+            *sum += factors[k % 2] * entry;
+        }
+    }
+    sum
 }
 
 /// The least `m` that leaves only rounding errors: on panels of width `1/m`, interpolation errs in

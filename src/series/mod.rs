@@ -73,7 +73,7 @@ impl<T: Real> Series<T> {
         if let Some(series) = (self as &dyn Any).downcast_ref::<Series<f64>>() {
             let us: Vec<f64> = us.iter().map(T::to_f64).collect();
             let mut values = vec![0.0; us.len()];
-            let batch = Batch::new(series, us.len(), pulp::Arch::new());
+            let batch = Batch::new(series, us.len(), 0.0, pulp::Arch::new());
             batch.eval(&us, &mut values, &mut panel::Lookup::new());
             return values.into_iter().map(|value| T::from_f64(value, 53)).collect();
         }

@@ -5,12 +5,24 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::hint::black_box;
 use std::sync::LazyLock;
+
+use pulp::Arch;
 
 /// The coefficients of a panel.
 pub(crate) const TERMS: usize = 16;
 /// The most points that a kernel takes at once: few enough to stay in the first cache.
 pub(crate) const BLOCK: usize = 256;
+/// As many panels as a second-level cache holds.
+const CACHED_PANELS: usize = 8192;
+
+/// Runs a kernel that is compiled for the instructions of `arch`. That takes inlining, so the closure
+/// needs `#[inline(always)]`, and the bound keeps it from being called through a shim.
+#[inline(always)]
+pub(crate) fn vectorised<Y>(arch: Arch, kernel: impl FnOnce() -> Y) -> Y {
+    arch.dispatch(kernel)
+}
 
 pub(super) type Column = [f64; TERMS];
 
@@ -73,7 +85,7 @@ impl Basis {
 
 /// `Σ (factors[j] − offset) · columns[j]`.
 #[inline(always)]
-pub(super) fn combine(columns: &[Column], factors: &[f64], offset: f64) -> Column {
+fn combine(columns: &[Column], factors: &[f64], offset: f64) -> Column {
     let mut sum = [0.0; TERMS];
     for (column, factor) in columns.iter().zip(factors) {
         let factor = factor - offset;
@@ -112,6 +124,14 @@ impl Lookup {
         let Some(last) = panels.len().checked_sub(1) else { return };
         for (power, tau) in self.fourth_powers.iter_mut().zip(&self.taus[..count]) {
             *power = (tau * tau) * (tau * tau);
+        }
+        if panels.len() > CACHED_PANELS {
+            // A loop that only loads keeps many more cache misses in flight than the next one.
+            let touch = |&index: &u64| {
+                let c = &panels[last.min(index as usize)].0;
+                c[0].to_bits() ^ c[TERMS / 2].to_bits()
+            };
+            black_box(self.indices[..count].iter().map(touch).fold(0, u64::wrapping_add));
         }
         let points = self.indices[..count].iter().zip(&self.fourth_powers);
         for (sums, (&index, &power)) in self.partial_sums.iter_mut().zip(points) {

@@ -5,7 +5,7 @@
 //! and on a grid of `m` steps it errs in term `k` by less than `|c[k]| sin(kπ/2m)^2h`. So `h`
 //! depends on the precision and on how the coefficients decay, but not on their number.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_8};
 
 use super::{Series, SineSeries, Terms, reflect, shifted};
 use crate::dct::{Parity, fast_degree};
@@ -81,6 +81,17 @@ impl Spectrum {
         let share = |size: f64| if total.is_finite() { size - total } else { f64::NEG_INFINITY };
         let band = |(index, size)| (terms.degree().min(index * length), share(size));
         Spectrum { bands: (1..).zip(sizes).map(band).collect(), bits }
+    }
+
+    /// A position that is uncertain by `blur·ε` leaves term `k` uncertain by `kπ·blur·ε` of itself,
+    /// so no band need be interpolated better than to an eighth of that.
+    pub(super) fn blurred(mut self, blur: f64) -> Self {
+        let mut least_degree = 1;
+        for (degree, share) in &mut self.bands {
+            *share = share.min(-(least_degree as f64 * FRAC_PI_8 * blur).log2());
+            least_degree = *degree + 1;
+        }
+        self
     }
 
     pub(super) fn degree(&self) -> usize {
