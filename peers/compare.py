@@ -1,0 +1,247 @@
+"""Times endfun beside its peers on the same work, and checks endfun's answers.
+
+`run.sh` starts this with the folder of the release build and, optionally, the works to run.
+The two sides take turns, and each keeps its least time.
+"""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import chebpy  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import finufft  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import flint  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import mpmath  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import numpy as np
+import pyfftw  # type: ignore[import-untyped, import-not-found, unused-ignore]
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+ROUNDS = 5
+BUDGET = 0.15  # seconds for which a job is repeated in each round, as in ours.rs
+RESULTS = Path("target/peers.json")
+
+FUNCTIONS: dict[str, tuple[str, Callable[[Array], Array]]] = {
+    "root": ("sqrt(x)", np.sqrt),
+    "ripple": ("sqrt(x) cos(100x)", lambda x: np.sqrt(x) * np.cos(100 * x)),
+    "wave": ("f1", lambda x: x**0.2 * np.exp(-800j * np.pi * x)),
+    "peak": ("f2", lambda x: np.sqrt(x) / (1 + 1e4 * (x - 0.5) ** 2)),
+    "hum": ("sqrt(x) cos(196000x)", lambda x: np.sqrt(x) * np.cos(196_000 * x)),
+}
+
+# The clock starts after the imports, and mpmath has no nodes cached yet.
+COLD_QUAD = """
+import sys, time, mpmath
+mpmath.mp.dps = int(sys.argv[1])
+start = time.perf_counter()
+mpmath.quad(lambda x: mpmath.cbrt(x) * mpmath.exp(x), [0, 1])
+print(time.perf_counter() - start)
+"""
+
+
+@dataclass
+class Job:
+    """One row of the table."""
+
+    case: str
+    peer: str
+    theirs: Callable[[], float]
+    ours: Callable[[], tuple[float, bytes]]
+    log10_error: Callable[[bytes], float]
+    log10_allowed: float
+
+
+def least_time(work: Callable[[], object]) -> float:
+    """The least time of at least three runs."""
+    start = time.perf_counter()
+    times: list[float] = []
+    while len(times) < 3 or time.perf_counter() - start < BUDGET:
+        before = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - before)
+    return min(times)
+
+
+def run_ours(build: Path, work: str, case: object, data: bytes) -> tuple[float, bytes]:
+    """The time and the answer of ours.rs, which may use threads only to integrate."""
+    threads = {} if work == "integrate-mp" else {"RAYON_NUM_THREADS": "1"}
+    with tempfile.TemporaryDirectory() as folder:
+        source, answer = Path(folder, "input"), Path(folder, "output")
+        source.write_bytes(data)
+        command = [str(build / "examples/peers"), work, str(case), str(source), str(answer)]
+        seconds = subprocess.check_output(command, env=os.environ | threads)
+        return float(seconds), answer.read_bytes()
+
+
+def array_error(exact: Array, dtype: type, answer: bytes) -> float:
+    """log10 of the largest error, relative to the largest value."""
+    found: Array = np.frombuffer(answer, dtype)
+    return float(np.log10(np.abs(found - exact).max() / np.abs(exact).max()))
+
+
+def dct_f64(build: Path) -> Iterator[Job]:
+    for power in (10, 12, 16, 20):
+        values = np.random.default_rng(power).uniform(-1, 1, 2**power + 1)
+        source, result = pyfftw.empty_aligned(values.size), pyfftw.empty_aligned(values.size)
+        plan = pyfftw.FFTW(source, result, direction="FFTW_REDFT00", flags=["FFTW_MEASURE"])
+        source[:] = values
+        plan.execute()
+        yield Job(
+            f"n = 2^{power}",
+            "FFTW REDFT00",
+            partial(least_time, plan.execute),
+            partial(run_ours, build, "dct-f64", power, values.tobytes()),
+            partial(array_error, result.copy(), np.float64),
+            -14.5,
+        )
+
+
+def ball_error(exact: list[Any], answer: bytes) -> float:
+    """The same against balls, their radii included."""
+    pairs = zip(answer.decode().split(), exact, strict=True)
+    with flint.ctx.workprec(flint.ctx.prec + 64):
+        error = max((flint.arb(text) - ball).abs_upper() for text, ball in pairs)
+        return float((error / max(ball.abs_upper() for ball in exact)).log()) / math.log(10)
+
+
+def dct_mp(build: Path) -> Iterator[Job]:
+    degree = 4096
+    for bits in (256, 1024, 3400):
+        flint.ctx.prec = bits
+        values = [flint.arb(j * j + 1).sin().mid() for j in range(degree + 1)]
+        extension = [flint.acb(value) for value in values + values[-2:0:-1]]
+        text = "\n".join(value.str(bits // 3 + 5, radius=False) for value in values)
+        with flint.ctx.workprec(bits + 64):
+            exact = [z.real for z in flint.acb.dft(extension)[: degree + 1]]
+        yield Job(
+            f"n = {degree}, {bits} bits",
+            "FLINT acb_dft",
+            partial(least_time, partial(flint.acb.dft, extension)),
+            partial(run_ours, build, "dct-mp", bits, text.encode()),
+            partial(ball_error, exact),
+            (4 - bits) * math.log10(2),
+        )
+
+
+def fit_f64(build: Path) -> Iterator[Job]:
+    near = np.logspace(-300, -1, 3000)
+    xs = np.concatenate([near, np.linspace(0, 1, 20_011), 1 - near])
+    for name, digits in (("root", 13), ("ripple", 12), ("wave", 10), ("peak", 13)):
+        label, function = FUNCTIONS[name]
+        yield Job(
+            f"{label} to 1e-{digits}",
+            "ChebPy",
+            partial(least_time, partial(chebpy.chebfun, function, [0, 1], sing="left")),
+            partial(run_ours, build, "fit-f64", name, xs.tobytes()),
+            partial(array_error, function(xs), np.complex128),
+            -digits,
+        )
+
+
+def eval_f64(build: Path) -> Iterator[Job]:
+    random = np.random.default_rng(1)
+    xs = random.uniform(0, 1, 1_000_000)
+    # The tolerances are the tightest powers of ten that FINUFFT accepts at each length.
+    for name, degree, tolerance, digits in (
+        ("root", 51, 1e-14, 12.7),
+        ("peak", 1200, 1e-12, 12.7),
+        ("wave", 1200, 1e-12, 9.7),
+        ("hum", 65_536, 1e-10, 9.0),
+    ):
+        label, function = FUNCTIONS[name]
+        half = random.uniform(-1, 1, degree + 1).astype(np.complex128)
+        modes = np.concatenate([half[:0:-1], half])
+        theirs = partial(finufft.nufft1d2, np.pi * xs, modes, eps=tolerance, nthreads=1)
+        yield Job(
+            f"n = {degree}, {label}",
+            "FINUFFT",
+            partial(least_time, theirs),
+            partial(run_ours, build, "eval-f64", name, xs.tobytes()),
+            partial(array_error, function(xs), np.complex128),
+            -digits,
+        )
+
+
+def cold_quad(digits: int) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", COLD_QUAD, str(digits)]))
+
+
+def integral_error(answer: bytes) -> float:
+    """log10 of the error against the closed form (3/4) 1F1(4/3; 7/3; 1)."""
+    with mpmath.workdps(600):
+        exact = mpmath.hyp1f1(mpmath.mpf(4) / 3, mpmath.mpf(7) / 3, 1) * 3 / 4
+        return float(mpmath.log10(abs(mpmath.mpf(answer.decode().strip()) / exact - 1)))
+
+
+def integrate_mp(build: Path) -> Iterator[Job]:
+    for digits in (100, 500):
+        ours = partial(run_ours, build, "integrate-mp", digits, b"")
+        theirs = partial(cold_quad, digits)
+        yield Job(f"{digits} digits", "mpmath.quad", theirs, ours, integral_error, -digits)
+
+
+def integrate_cli(build: Path) -> Iterator[Job]:
+    def whole_process() -> tuple[float, bytes]:
+        command = [str(build / "endfun"), "integrate", "x^(1/3)*exp(x)", "--digits", "500"]
+        start = time.perf_counter()
+        answer = subprocess.run(command, capture_output=True, check=True).stdout
+        return time.perf_counter() - start, answer
+
+    theirs = partial(cold_quad, 500)
+    yield Job("500 digits", "mpmath.quad", theirs, whole_process, integral_error, -499)
+
+
+WORKS: dict[str, Callable[[Path], Iterator[Job]]] = {
+    "dct-f64": dct_f64,
+    "dct-mp": dct_mp,
+    "fit-f64": fit_f64,
+    "eval-f64": eval_f64,
+    "integrate-mp": integrate_mp,
+    "integrate-cli": integrate_cli,
+}
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1e6:.3g} µs" if seconds < 999e-6 else f"{seconds * 1e3:.3g} ms"
+
+
+def measure(work: str, job: Job) -> dict[str, object]:
+    """Prints the job's row and returns its record; exits if our answer is wrong."""
+    theirs, ours, answer = math.inf, math.inf, b""
+    for _ in range(ROUNDS):
+        theirs = min(theirs, job.theirs())
+        seconds, answer = job.ours()
+        ours = min(ours, seconds)
+    error = job.log10_error(answer)
+    if math.isnan(error) or error > job.log10_allowed:
+        sys.exit(f"{work}, {job.case}: our error is 10^{error:.1f}, above 10^{job.log10_allowed}")
+    cells = [work, job.case, job.peer, duration(theirs), duration(ours), f"{theirs / ours:.1f}"]
+    print("|", " | ".join(cells), f"| {error:.1f} |", flush=True)
+    return {"work": work, "case": job.case, "peer": job.peer, "ratio": theirs / ours}
+
+
+def main() -> None:
+    build, works = Path(sys.argv[1]), sys.argv[2:] or list(WORKS)
+    if unknown := set(works) - set(WORKS):
+        sys.exit(f"no such work: {', '.join(sorted(unknown))}; choose from {', '.join(WORKS)}")
+    if mpmath.libmp.BACKEND != "gmpy":
+        sys.exit("mpmath does not use gmpy2, so the comparison would be unfair to it")
+    RESULTS.unlink(missing_ok=True)
+    print("| Work | Case | Peer | Peer's time | Our time | Ratio | log₁₀ of our error |")
+    print("|---|---|---|--:|--:|--:|--:|")
+    records = [measure(work, job) for work in works for job in WORKS[work](build)]
+    RESULTS.write_text(json.dumps(records, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
