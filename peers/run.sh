@@ -11,7 +11,7 @@ if ! cmp -s peers/requirements.txt "$venv/requirements.txt"; then
         echo "Python's venv module is needed; on Debian: apt-get install python3-venv" >&2
         exit 1
     }
-    "$venv/bin/pip" install --quiet --disable-pip-version-check -r peers/requirements.txt
+    "$venv/bin/pip" install --quiet --disable-pip-version-check -r peers/requirements.txt >&2
     cp peers/requirements.txt "$venv/requirements.txt"
 fi
 
