@@ -93,18 +93,9 @@ impl<T: Real> SineSeries<T> {
         SineSeries(Terms::new(coefficients, Parity::Odd))
     }
 
-    pub(crate) fn coefficients(&self) -> &[T] {
-        &self.0.coefficients
-    }
-
     /// `S(j/m)` for `j = 0..=m`, by one transform.
     pub(crate) fn values(&self, m: usize) -> Vec<T> {
         self.0.values(m)
-    }
-
-    /// `S(u)`, in O(n).
-    pub(crate) fn eval(&self, u: &T) -> T {
-        self.0.eval(u)
     }
 }
 

@@ -119,7 +119,7 @@ fn batches_and_tables_agree<T: Real>(bits: u32) {
         for (u, value) in us.iter().zip(&values) {
             assert_close(&series.0, value, series.eval(u), 1.0, 4.0);
             assert_close(&series.0, &table.eval(u), series.eval(u), 1.0, 4.0);
-            assert_close(&sines.0, &sine_table.eval(u), sines.eval(u), 1.0, 4.0);
+            assert_close(&sines.0, &sine_table.eval(u), sines.0.eval(u), 1.0, 4.0);
         }
     }
 }
