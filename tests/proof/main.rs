@@ -2,6 +2,8 @@
 #![cfg(feature = "rug")]
 
 mod certificates;
+#[cfg(feature = "cli")]
+mod command;
 mod formulas;
 mod intervals;
 
