@@ -80,6 +80,25 @@ fn singular_ends_are_certified_tightly_from_the_formula_alone() {
     }
 }
 
+/// Each quotient tends to a derivative at 0, which the fit finds from samples and the proof from its
+/// rule for that function. A wrong rule would leave the two far apart.
+#[test]
+fn every_rule_at_an_end_agrees_with_sampling() {
+    let odd = "expm1 log1p sin tan asin atan sinh tanh asinh atanh erf";
+    let others = "(exp(x)-1)/x log2(1+x)/x log10(1+x)/x cos(pi/2+x)/x (cbrt(x-8)+2)/x \
+                  (abs(x^2/4+x/2-1)-1)/x (sqrt(2+x)-sqrt(2))/x ((2+x)^-3-1/8)/x ((1+x)^pi-1)/x \
+                  acosh(1+x)/sqrt(x) acos(1-x)/sqrt(x) (acos(x-1)-pi)/sqrt(x) \
+                  (asin(1-x)-pi/2)/sqrt(x) x*atanh(x-1) x*log1p(x-1) (cosh(x)-1)/x^2 \
+                  (sin(pi/2+x)-1)/x^2 cbrt(-x-x^2)/x^(1/3) abs(-x-x^2)/x x*tan(pi/2-x)";
+    let others = others.split_whitespace().map(String::from);
+    for text in odd.split(' ').map(|g| format!("{g}(x/2)/x+x")).chain(others) {
+        let formula = Formula::parse(&text).unwrap();
+        let p = Fit::on(0.0, 1.0).digits(6).run_formula::<f64>(&formula).unwrap();
+        let proved = formula.certify(&p).and_then(|certificate| certificate.require(&3e-6));
+        assert!(proved.is_ok(), "{text}: {proved:?}");
+    }
+}
+
 #[test]
 fn the_integral_of_x_log_x_is_enclosed_to_100_digits() {
     let p = on(0.0, 1.0).digits(100).run(|x: &Float| x.clone().ln() * x).unwrap();
@@ -195,7 +214,7 @@ fn a_singularity_on_another_sheet_is_seen() {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(12))]
 
     /// Fits of every map, good and bad, to `dᵖ·logᵏ d + (1 − d)^q·cos(ωd) + 1/(g² + (d − c)²)`, with
     /// `d` the relative distance to the left end.

@@ -206,7 +206,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(40))]
 
     #[test]
     fn complex_functions_are_enclosed_tightly(z in boxes()) {
@@ -298,11 +298,11 @@ fn a_fault_survives_every_operation() {
     let (complex, zero) = (ComplexInterval::from(real.clone()), Interval::new(0, 64));
     assert!(REAL.iter().all(|case| case.1(&real).fault() == Some(Fault::Domain)));
     assert!(COMPLEX.iter().all(|case| case.1(&complex).fault() == Some(Fault::Domain)));
-    for result in [&real * 0, 0 / &real, real.powi(0), zero.pow(&real), zero.sn(&real)] {
+    for result in [&real * &zero, &zero / &real, real.powi(0), zero.pow(&real), zero.sn(&real)] {
         assert_eq!(result.fault(), Some(Fault::Domain));
     }
     let zero = ComplexInterval::from(zero);
-    for result in [&complex * 0, &zero * &complex, complex.pow(&zero), zero.pow(&complex)] {
+    for result in [&complex * &zero, &zero * &complex, complex.pow(&zero), zero.pow(&complex)] {
         assert_eq!(result.fault(), Some(Fault::Domain));
     }
     assert!(Interval::new(f64::NAN, 64).fault().is_some());
@@ -314,7 +314,11 @@ fn overflow_and_underflow_are_enclosed() {
     let huge = Interval::new(1e300, 64).exp();
     assert!(huge.fault().is_none() && !huge.is_finite() && *huge.low() > 1e300);
     assert!(huge.recip().contains(&0) && *huge.recip().high() < 1e-300);
-    assert!((&huge * 0).contains(&0) && (&huge - &huge).contains(&0) && huge.sin().contains(&1));
+    assert!(
+        (&huge * Interval::new(0, 64)).contains(&0)
+            && (&huge - &huge).contains(&0)
+            && huge.sin().contains(&1)
+    );
 }
 
 #[test]

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
 use crate::fit::{report, summary};
-use crate::numbers::{Number, error_text, significant, with_values};
+use crate::numbers::{Number, significant, with_values};
 use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, function};
 use crate::output::{note, print_lines};
 use crate::progress::Bar;
@@ -112,7 +112,8 @@ impl Job<'_> {
             }
             let shortfall =
                 digits.unwrap_or(0.0) + certificate.relative_bound().log2_abs() * LOG10_2;
-            aim = aim.map(|aim| aim + shortfall.clamp(SPARE_DIGITS, 5.0) + 2.0 * SPARE_DIGITS);
+            // Twice over, since a bound that is loose in a tail may gain only half as many digits.
+            aim = aim.map(|aim| aim + 2.0 * (shortfall.clamp(0.0, aim) + SPARE_DIGITS));
             best = best.filter(|best| best.bound() < certificate.bound()).or(Some(certificate));
         }
         best.map_or(Ok(()), |certificate| self.verdict(&certificate))
