@@ -11,6 +11,7 @@ use std::fmt;
 use std::str::FromStr;
 
 pub use lambert::lambert_w;
+pub(crate) use schedule::Rule;
 pub use schedule::Schedule;
 use strip::Strip;
 

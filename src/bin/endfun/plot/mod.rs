@@ -1,0 +1,140 @@
+//! Figures as data, and as SVG or CSV files.
+
+mod approximant;
+mod axis;
+mod draw;
+
+use std::path::{Path, PathBuf};
+
+use endfun::study::Measurement;
+
+use crate::failure::{Failure, Outcome};
+
+pub use axis::Scale;
+
+/// The option that asks for a plot.
+#[derive(clap::Args)]
+pub struct Plot {
+    /// Draw a plot
+    #[arg(long, value_name = "FILE.svg", value_parser = writable)]
+    plot: Option<PathBuf>,
+}
+
+/// Refuses a path that is plainly wrong before any work is done.
+fn writable(text: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(text);
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
+        Some(folder) if !folder.is_dir() => Err(format!("there is no folder {}", folder.display())),
+        _ if path.is_dir() || text.is_empty() => Err("it must name a file".into()),
+        _ => Ok(path),
+    }
+}
+
+impl Plot {
+    /// Writes the figure, if one was asked for.
+    pub fn draw(&self, figure: impl FnOnce() -> Outcome<Figure>) -> Outcome {
+        self.plot.as_ref().map_or(Ok(()), |path| figure()?.save(path))
+    }
+}
+
+pub fn write(path: &Path, text: &str) -> Outcome {
+    std::fs::write(path, text).map_err(|error| Failure::Input(format!("{}: {error}", path.display())))
+}
+
+/// Panels in rows, under a title.
+#[derive(Clone)]
+pub struct Figure {
+    pub title: String,
+    pub columns: usize,
+    pub panels: Vec<Panel>,
+}
+
+impl Figure {
+    pub fn save(&self, path: &Path) -> Outcome {
+        let failed = |error| Failure::Input(format!("{} cannot be drawn: {error}", path.display()));
+        write(path, &draw::svg(self).map_err(failed)?)
+    }
+
+    /// Every point, under a header. A value on a logarithmic axis is given as its `log10`.
+    pub fn data(&self) -> Vec<Vec<String>> {
+        let header = ["panel", "series", "x_name", "x", "y_name", "y"].map(String::from);
+        let mut rows = vec![header.to_vec()];
+        for panel in &self.panels {
+            let [x_name, y_name] = panel.axes.each_ref().map(|(name, scale)| match scale {
+                Scale::Linear => name.clone(),
+                Scale::Log => format!("log10({name})"),
+            });
+            for series in &panel.series {
+                rows.extend(series.points.iter().map(|(x, y)| {
+                    let (x, y) = (x.to_string(), y.to_string());
+                    [&panel.title, &series.name, &x_name, &x, &y_name, &y].map(String::clone).to_vec()
+                }));
+            }
+        }
+        rows
+    }
+}
+
+#[derive(Clone)]
+pub struct Panel {
+    title: String,
+    axes: [(String, Scale); 2],
+    series: Vec<Series>,
+}
+
+/// Points on a logarithmic axis are given as `log10`. One that is not finite breaks the line.
+#[derive(Clone)]
+struct Series {
+    /// Empty for a series that the legend leaves out.
+    name: String,
+    colour: usize,
+    style: Style,
+    points: Vec<(f64, f64)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Line,
+    /// A line with a dot at each point.
+    Marked,
+    /// A cross at each point, and no line.
+    Crosses,
+    Dashed,
+    /// Dashed, and cut off where it leaves the vertical range of the others.
+    Guide,
+}
+
+/// The colour of a series that is not one of the data.
+pub const BLACK: usize = 6;
+
+impl Panel {
+    pub fn new(title: impl Into<String>, x: (&str, Scale), y: (&str, Scale)) -> Self {
+        let axes = [x, y].map(|(name, scale)| (name.to_owned(), scale));
+        Panel { title: title.into(), axes, series: Vec::new() }
+    }
+
+    /// A panel for errors against a function of the degree.
+    pub fn of_errors(title: impl Into<String>, x: &str) -> Self {
+        Panel::new(title, (x, Scale::Linear), ("largest error", Scale::Log))
+    }
+
+    pub fn add(
+        &mut self,
+        name: impl Into<String>,
+        (colour, style): (usize, Style),
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) {
+        let points = points.into_iter().collect();
+        self.series.push(Series { name: name.into(), colour, style, points });
+    }
+
+    /// Adds a vertical guide.
+    pub fn mark(&mut self, name: impl Into<String>, colour: usize, x: f64) {
+        self.add(name, (colour, Style::Guide), [(x, -1e6), (x, 1e6)]);
+    }
+}
+
+/// Errors against the degree.
+pub fn errors(rows: &[Measurement]) -> impl Iterator<Item = (f64, f64)> {
+    rows.iter().map(|row| (row.degree as f64, row.error().log10()))
+}

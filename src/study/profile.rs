@@ -1,0 +1,151 @@
+//! What an approximant looks like: its graph, its coefficients, and its error towards the ends.
+
+use std::f64::consts::{LN_2, LN_10};
+
+use super::measure::values_at;
+use super::{Magnitude, Study};
+use crate::approximant::{Approximant, Piece};
+use crate::error::{Error, Result, Side};
+use crate::fit::sampler::{Sampler, optional, site_at_depth};
+use crate::map::Site;
+use crate::scalar::{Kernel, Parts, Real, RealExt, Value};
+
+/// Distances from each end at which the error is measured, over all pieces.
+const DEPTHS: usize = 240;
+
+/// The result of [`Study::profile`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Profile<V: Value> {
+    /// For each piece, pairs of `x` and the approximant there, evenly spaced and close enough to
+    /// follow its oscillations. A half line is followed until the function has nearly settled.
+    pub graph: Vec<Vec<(V::Real, V)>>,
+    /// For each piece, the moduli of its coefficients.
+    pub coefficients: Vec<Vec<Magnitude>>,
+    /// For the left and the right ends of the pieces, pairs of `log₁₀` of a distance and the
+    /// largest error there, from the middle to beyond the cuts.
+    ///
+    /// The distance is in the piece's variable `t`, which runs from 0 to 1; towards an infinite end
+    /// it falls like `1/|x|`. The error is absolute, but divided by a weight that blows up.
+    pub errors: [Vec<(f64, Magnitude)>; 2],
+}
+
+impl<T: Real> Study<'_, T> {
+    /// The data for a picture of an approximant to this study's function.
+    ///
+    /// # Errors
+    /// [`Error::DomainMismatch`] unless it has the ends and breakpoints of the study, and any
+    /// failure of the function.
+    pub fn profile<V: Value<Real = T>>(&self, approximant: &Approximant<V>) -> Result<Profile<V>> {
+        let pieces = approximant.pieces();
+        let errors = self.with_bench(approximant.bits(), |mut bench| {
+            let ends = |intervals: Vec<[&T; 2]>| {
+                let last = intervals.last().map(|interval| interval[1]);
+                let ends = intervals.iter().map(|interval| interval[0]).chain(last);
+                ends.cloned().collect::<Vec<T>>()
+            };
+            let own = bench.samplers.iter().map(|s| Side::BOTH.map(|side| s.domain.end(side)));
+            let (own, other) =
+                (ends(own.collect()), ends(pieces.iter().map(Piece::interval).collect()));
+            if own != other {
+                let text = |ends: &[T]| ends.iter().map(T::brief).collect::<Vec<_>>().join(", ");
+                let [first, second] = [own, other].map(|ends| format!("[{}]", text(&ends)));
+                return Err(Error::DomainMismatch { first, second });
+            }
+            for (sampler, piece) in bench.samplers.iter_mut().zip(pieces) {
+                (sampler.domain, sampler.weight) = (piece.domain.clone(), piece.weight.clone());
+            }
+            Ok([
+                errors_towards(Side::Left, &bench.samplers, pieces)?,
+                errors_towards(Side::Right, &bench.samplers, pieces)?,
+            ])
+        })?;
+        let moduli = |piece: &Piece<T>| {
+            let modulus = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone());
+            (0..=piece.degree()).map(|k| Magnitude(modulus(k).log2_abs())).collect()
+        };
+        Ok(Profile {
+            graph: pieces.iter().map(|piece| graph(piece, pieces.len())).collect(),
+            coefficients: pieces.iter().map(moduli).collect(),
+            errors,
+        })
+    }
+}
+
+fn errors_towards<T: Real>(
+    side: Side,
+    samplers: &[Sampler<T>],
+    pieces: &[Piece<T>],
+) -> Result<Vec<(f64, Magnitude)>> {
+    let cut = |piece: &Piece<T>| piece.chart.map.site(&piece.chart.lengths[side as usize]).depth();
+    let floor = |sampler: &Sampler<T>| sampler.floors[side as usize].depth;
+    let deepest = (1.25 * pieces.iter().map(cut).fold(10.0, f64::max))
+        .min(samplers.iter().map(floor).fold(0.0, f64::max));
+    // Squares put more points near the middle, where the nodes are densest in depth.
+    let count = (DEPTHS / pieces.len().isqrt()).max(24);
+    let depth = |k: usize| LN_2 + (deepest - LN_2) * ((k + 1) as f64 / count as f64).powi(2);
+    let mut errors: Vec<_> = (0..count).map(|k| (-depth(k) / LN_10, Magnitude::ZERO)).collect();
+    for (sampler, piece) in samplers.iter().zip(pieces) {
+        let depths = (0..count).map(depth).take_while(|&depth| depth <= floor(sampler));
+        let sites: Vec<Site<T>> =
+            depths.map(|depth| site_at_depth(side, depth, piece.domain.bits())).collect();
+        for ((site, p), (_, largest)) in sites.iter().zip(piece.bounded_at(&sites)).zip(&mut errors)
+        {
+            let found = optional(values_at(sampler, std::slice::from_ref(site)))?;
+            if let Some(f) = found.and_then(|columns| columns.into_rows().next()) {
+                let error = f.log2_distance(&p) + piece.weight.log2_factors(site).1;
+                *largest = largest.max(Magnitude(error));
+            }
+        }
+    }
+    Ok(errors)
+}
+
+/// The approximant at distances from a finite end, where it has a value.
+fn values_from<T: Real>(piece: &Piece<T>, from: Side, offsets: Vec<T>) -> Vec<(T, Parts<T>)> {
+    let domain = &piece.domain;
+    let site = |offset: T| {
+        let rest = match domain.infinite_side() {
+            None => domain.width.clone() - &offset,
+            Some(infinite) => domain.end(infinite).clone().abs(),
+        };
+        domain.site(if from == Side::Left { [offset, rest] } else { [rest, offset] })
+    };
+    let sites: Vec<Site<T>> = offsets.into_iter().map(site).collect();
+    let values = sites.iter().zip(piece.bounded_at(&sites));
+    let point =
+        |(site, value)| Some((domain.point(site, 0, 0).x, piece.weighted(site, value).ok()?));
+    values.filter_map(point).collect()
+}
+
+/// How far along a half line the function still differs from its limit by 2% of its variation.
+fn extent<T: Real>(piece: &Piece<T>, from: Side) -> T {
+    let width = &piece.domain.width;
+    let offset = |k: i32| T::from_log2(f64::from(k) / 4.0, width.bits()) * width;
+    // Near a blow-up, the variation would hide everything else.
+    let first = if piece.exponents()[from as usize].is_below_zero() { -8 } else { -80 };
+    let ladder = values_from(piece, from, (first..=160).map(offset).collect());
+    let Some((_, limit)) = ladder.last() else { return width.clone() };
+    let gaps: Vec<f64> = ladder.iter().map(|(_, value)| value.log2_distance(limit)).collect();
+    let visible = gaps.iter().copied().fold(f64::NEG_INFINITY, f64::max) + 0.02_f64.log2();
+    let last = gaps.iter().rposition(|&gap| gap > visible);
+    last.map_or_else(|| width.clone(), |k| offset(first + k as i32 + 2))
+}
+
+fn graph<V: Value>(piece: &Piece<V::Real>, pieces: usize) -> Vec<(V::Real, V)> {
+    let infinite = piece.domain.infinite_side();
+    let from = if infinite == Some(Side::Left) { Side::Right } else { Side::Left };
+    let length = infinite.map_or_else(|| piece.domain.width.clone(), |_| extent(piece, from));
+    let count = (4 * piece.degree()).clamp((600 / pieces).max(8), (24_000 / pieces).max(8)) as i64;
+    let blows_up = |k: i64| {
+        let at_start = (k == 0) == (from == Side::Left);
+        (k == 0 || k == count) && piece.exponents()[usize::from(!at_start)].is_below_zero()
+    };
+    let steps = (0..=count).filter(|&k| !blows_up(k));
+    let offset = |k: i64| length.int(k).over(count) * &length;
+    let mut points = values_from(piece, from, steps.map(offset).collect());
+    if from == Side::Right {
+        points.reverse();
+    }
+    points.into_iter().map(|(x, value)| (x, V::from_parts(value))).collect()
+}
