@@ -7,6 +7,7 @@ mod parser;
 mod program;
 mod proof;
 mod sample;
+mod study;
 #[cfg(test)]
 mod tests;
 mod token;

@@ -11,8 +11,8 @@ use super::measure::{Bench, chart_at};
 use super::search::{Search, round};
 use super::{Basis, Measurement, Study, boundary, check_list};
 use crate::approximant::Chart;
-use crate::error::Result;
-use crate::map::{Map, MapKind, Schedule, check_positive};
+use crate::error::{Error, Result};
+use crate::map::{Map, MapKind, Schedule};
 use crate::scalar::Real;
 
 /// The degree is found to within this share.
@@ -49,16 +49,15 @@ impl<T: Real> Study<'_, T> {
     /// [`max_degree`](crate::Fit::max_degree), by default 2¹⁷, or 2¹⁴ with `rug::Float`.
     ///
     /// # Errors
-    /// [`Error::Parameter`](crate::Error::Parameter) without a tolerance, or unless there is an
-    /// `L₀` and each is positive; [`Error::Noise`](crate::Error::Noise) if the precision is too low
+    /// [`Error::Parameter`] without a tolerance, or unless there is an
+    /// `L₀` and each is from 10⁻⁴ to 10⁴; [`Error::Noise`] if the precision is too low
     /// for the tolerance; and as for [`measure`](Study::measure).
     pub fn comparison(&self, l0s: &[f64]) -> Result<Vec<Contender<T>>> {
         check_list("the number of values of l0", l0s)?;
         let search = self.search(if T::SLOW { 1 << 14 } else { 1 << 17 })?;
         for l0 in l0s {
-            check_positive("l0", l0)?;
             if !(1e-4..=1e4).contains(l0) {
-                return Err(crate::Error::parameter("l0", l0, "between 1e-4 and 1e4"));
+                return Err(Error::parameter("l0", l0, "between 1e-4 and 1e4"));
             }
         }
         self.with_bench(search.bits, |bench| {
@@ -146,14 +145,14 @@ impl<T: Real> Race<'_, T> {
             |reach, degree| bench.measure(&method.chart(reach, bits)?, method.basis, degree);
         let allowed = survey.scale.0 + search.tolerance - 0.2;
         let ends_meet =
-            |reach| Ok(bench.end_error(&method.chart(reach, bits)?, survey.rounding.0)? <= allowed);
+            |reach| Ok(bench.end_error(&method.chart(reach, bits)?, &survey)? <= allowed);
         let mut enough = least;
         while enough < most && !ends_meet(enough)? {
             enough = (2.0 * enough).min(most);
         }
         let mut reach = boundary([(enough / 2.0).max(least), enough], 1e-3, ends_meet)?;
 
-        let mut best = search.crossing(start, SLACK, |degree| measure(reach, degree))?;
+        let mut best = search.crossing(bench, start, SLACK, |degree| measure(reach, degree))?;
         for _ in 0..4 {
             let (mut rival, mut lowest) = (None, best.error().0 - 0.2);
             for factor in FACTORS {
@@ -166,7 +165,8 @@ impl<T: Real> Race<'_, T> {
                 }
             }
             let Some(other) = rival else { break };
-            let row = search.crossing(best.degree, SLACK, |degree| measure(other, degree))?;
+            let row =
+                search.crossing(bench, best.degree, SLACK, |degree| measure(other, degree))?;
             if row.degree > best.degree {
                 break;
             }

@@ -1,13 +1,11 @@
 //! The functions of the paper's figures, at any precision.
 
-use num_complex::Complex;
-
 use super::Study;
 use crate::approximant::Point;
 use crate::error::{Error, Result};
 use crate::fit::{Access, Fit};
 use crate::map::check_positive;
-use crate::scalar::{Parts, Real, RealExt, Split};
+use crate::scalar::{Parts, Real, RealExt};
 
 /// A function from the paper's figures, on `[0, 1]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +33,8 @@ impl<T: Real> Study<'static, T> {
         if let Example::Wave(omega) = example {
             check_positive("omega", &omega)?;
         }
-        if let Some(domain) = fit.domains()?.iter().find(|domain| domain.infinite_side().is_some()) {
+        if let Some(domain) = fit.domains()?.iter().find(|domain| domain.infinite_side().is_some())
+        {
             let interval = format!("[{}, {}]", domain.ends[0].brief(), domain.ends[1].brief());
             return Err(Error::parameter("the interval", interval, "finite for this function"));
         }
@@ -52,9 +51,6 @@ impl<T: Real> Study<'static, T> {
 impl Example {
     /// The value at `x`, where `y = 1 − x`.
     fn at<T: Real>(self, x: T, y: T) -> Parts<T> {
-        let root = |x: T, order| {
-            if x.is_nil() { x } else { x.clone().power(&x.int(1).over(order)) }
-        };
         match self {
             Example::CubeRoot => Parts::real(root(x, 3)),
             Example::Wave(omega) => wave(x, omega),
@@ -76,11 +72,24 @@ impl Example {
     }
 }
 
+/// `x^(1/order)` by Newton's method, which at high precision is far quicker than a power.
+fn root<T: Real>(x: T, order: i64) -> T {
+    if x.is_nil() {
+        return x;
+    }
+    let mut y = T::from_log2(x.log2_abs() / order as f64, x.bits());
+    for _ in 0..(x.bits() / 15).max(2).ilog2() {
+        let power = (2..order).fold(y.clone(), |power, _| power * &y);
+        y += &(x.clone() / power - &y).over(order);
+    }
+    y
+}
+
 fn wave<T: Real>(x: T, omega: f64) -> Parts<T> {
     let bits = x.bits();
     let (sine, cosine) =
         (x * T::from_f64(omega, bits.max(53)) * T::pi(bits)).ldexp(1).sin_and_cos();
-    Complex::new(cosine, -sine).into_parts()
+    Parts { re: cosine, im: Some(-sine) }
 }
 
 /// `sn(u)` for `m = ½`, where the nome is `q = e^−π`, as a quotient of theta series (DLMF 22.2.4):

@@ -5,7 +5,7 @@ use std::f64::consts::LN_2;
 use super::Magnitude;
 use crate::approximant::{Chart, NodeRange};
 use crate::error::{Error, Result, Side};
-use crate::fit::sampler::{Sampler, optional};
+use crate::fit::sampler::{Sampler, optional, site_at_depth};
 use crate::limits::highest_degree;
 use crate::map::{Schedule, Site};
 use crate::scalar::{Parts, Real, RealExt, log2_sum, magnitude, map_indices};
@@ -49,6 +49,8 @@ pub struct Measurement {
     pub scale: Magnitude,
     /// The level up to which an error may come from the precision or the range of the scalar type.
     pub rounding: Magnitude,
+    /// Where the interior error is largest: the piece, the nearer end, and `−log` of the distance.
+    worst: (usize, Side, f64),
 }
 
 impl Measurement {
@@ -74,6 +76,7 @@ impl Measurement {
             right: self.right.max(other.right),
             scale: self.scale.max(other.scale),
             rounding: self.rounding.max(other.rounding),
+            worst: if other.interior > self.interior { other.worst } else { self.worst },
             ..self
         }
     }
@@ -133,19 +136,33 @@ impl<T: Real> Bench<'_, T> {
         misplaced: Option<&[Site<T>]>,
     ) -> Result<Measurement> {
         check_measurable(degree, self.bits)?;
-        let on = |sampler| Trial { sampler, chart, basis, degree, bits: self.bits }.run(misplaced);
-        let first = on(&self.samplers[0])?;
-        self.samplers[1..].iter().try_fold(first, |all, sampler| Ok(all.merged(on(sampler)?)))
+        let on = |piece: usize| {
+            let sampler = &self.samplers[piece];
+            Trial { piece, sampler, chart, basis, degree, bits: self.bits }.run(misplaced)
+        };
+        (1..self.samplers.len()).try_fold(on(0)?, |all, piece| Ok(all.merged(on(piece)?)))
+    }
+
+    /// Where the interior error of a measurement is largest, for a message.
+    pub(super) fn describe_worst(&self, row: &Measurement) -> String {
+        let (piece, side, depth) = row.worst;
+        self.samplers[piece].domain.describe(&site_at_depth(side, depth, self.bits))
     }
 
     /// `log₂` of the largest error beyond the cuts, which depends on neither degree nor basis.
-    pub(super) fn end_error(&self, chart: &Chart<T>, rounding: f64) -> Result<f64> {
+    pub(super) fn end_error(&self, chart: &Chart<T>, like: &Measurement) -> Result<f64> {
         let mut largest = f64::NEG_INFINITY;
         for sampler in &self.samplers {
             for side in Side::BOTH {
                 let cut = chart.map.site(&chart.s(side as i64, 1));
                 let held = values_at(sampler, std::slice::from_ref(&cut))?;
-                largest = largest.max(beyond(sampler, &cut, &row(&held, 0), rounding)?);
+                largest = largest.max(beyond(
+                    sampler,
+                    &cut,
+                    &row(&held, 0),
+                    like.scale.0,
+                    like.rounding.0,
+                )?);
             }
         }
         Ok(largest)
@@ -154,6 +171,7 @@ impl<T: Real> Bench<'_, T> {
 
 /// One interpolant on one piece.
 struct Trial<'a, T> {
+    piece: usize,
     sampler: &'a Sampler<'a, T>,
     chart: &'a Chart<T>,
     basis: Basis,
@@ -193,21 +211,21 @@ impl<T: Real> Trial<'_, T> {
 
         // Rounding a node moves its sample by about ε·dF/du.
         let steps = nodes.as_ref().map(|part| differences(part[1..].to_vec(), part));
-        let (scale, slope) = (peak(&fine), peak(&steps) + (degree as f64).log2());
+        let (scale, slope) = (peak(&fine).0, peak(&steps).0 + (degree as f64).log2());
         let mut rounding = log2_sum(scale + 2.0, slope) + 2.0 - f64::from(bits);
 
         let fitted = series.as_ref().map(|part| part.values(count));
-        let on_grid = peak(&fitted.zip(fine.as_ref()).map(|(p, f)| differences(p, f)));
+        let (on_grid, index) = peak(&fitted.zip(fine.as_ref()).map(|(p, f)| differences(p, f)));
         let golden = |k: usize| T::from_f64((k as f64 * 0.618_033_988_749_895).fract(), bits);
         let us: Vec<T> = (1..=STRAYS).map(golden).collect();
         let strays = values_at(sampler, &us.iter().map(|u| self.site(u)).collect::<Vec<_>>())?;
         let fitted = series.as_ref().map(|part| part.eval_many(&us));
-        let off_grid = peak(&fitted.zip(strays.as_ref()).map(|(p, f)| differences(p, f)));
+        let (off_grid, _) = peak(&fitted.zip(strays.as_ref()).map(|(p, f)| differences(p, f)));
 
         let mut ends = [0.0; 2];
         for (side, node) in Side::BOTH.into_iter().zip([0, degree]) {
             let cut = chart.map.site(&chart.s(side as i64, 1));
-            ends[side as usize] = beyond(sampler, &cut, &row(&nodes, node), rounding)?;
+            ends[side as usize] = beyond(sampler, &cut, &row(&nodes, node), scale, rounding)?;
             // Samples stop short of a cut that the type cannot reach, which leaves a kink there.
             if cut.depth() > sampler.floors[side as usize].depth && misplaced.is_none() {
                 rounding = rounding.max(ends[side as usize] + 1.0);
@@ -215,7 +233,9 @@ impl<T: Real> Trial<'_, T> {
         }
         let [interior, left, right, scale, rounding] =
             [on_grid.max(off_grid), ends[0], ends[1], scale, rounding].map(Magnitude);
-        Ok(Measurement { degree, bits, interior, left, right, scale, rounding })
+        let worst = self.site(&T::from_int(index as i64, bits).over(count as i64));
+        let worst = (self.piece, worst.side, worst.depth());
+        Ok(Measurement { degree, bits, interior, left, right, scale, rounding, worst })
     }
 }
 
@@ -236,8 +256,9 @@ fn differences<T: Real>(mut first: Vec<T>, second: &[T]) -> Vec<T> {
     first
 }
 
-/// `log₂` of the largest modulus. A logarithm is taken only of a row that may be the largest.
-fn peak<T: Real>(columns: &Parts<Vec<T>>) -> f64 {
+/// `log₂` of the largest modulus, and its row. A logarithm is taken only of a row that may be the largest.
+fn peak<T: Real>(columns: &Parts<Vec<T>>) -> (f64, usize) {
+    let mut place = 0;
     let (mut log2, mut high, mut low) = (f64::NEG_INFINITY, T::from_int(0, 53), T::from_int(0, 53));
     for index in 0..columns.re.len() {
         if !columns.iter().all(|part| low <= part[index] && part[index] <= high) {
@@ -245,53 +266,57 @@ fn peak<T: Real>(columns: &Parts<Vec<T>>) -> f64 {
             if size > log2 || size.is_nan() {
                 log2 = if size.is_nan() { f64::INFINITY } else { size };
                 high = T::from_log2(log2 - if columns.im.is_some() { 0.5 } else { 0.0 }, 53);
-                low = -high.clone();
+                (low, place) = (-high.clone(), index);
             }
         }
     }
-    log2
+    (log2, place)
 }
 
-/// `log₂ max|f − held|` between a cut and its end.
+/// `log₂ max|f − held|` between a cut and its end. `scale` and `rounding` are `log₂` too.
 fn beyond<T: Real>(
     sampler: &Sampler<T>,
     cut: &Site<T>,
     held: &Parts<T>,
+    scale: f64,
     rounding: f64,
 ) -> Result<f64> {
     let (side, floor) = (cut.side, sampler.floors[cut.side as usize].depth);
     let at_end = sampler.raw_at_end(side)?;
     let mut largest = at_end.as_ref().map_or(f64::NEG_INFINITY, |end| end.log2_distance(held));
-    if cut.depth() < floor {
-        let share = |k| Site { side, distance: cut.distance.clone().times(k).over(TAIL_STEPS) };
-        for probe in sampler.probes(&(1..=TAIL_STEPS).map(share).collect::<Vec<_>>())? {
-            largest = largest.max(probe.value.log2_distance(held));
-        }
+    let unsettled = |change: f64, size: f64, depth: f64| Error::Unsettled {
+        side,
+        end: sampler.domain.ends[side as usize].brief(),
+        change: magnitude(change - size),
+        distance: magnitude(-depth / LN_2),
+    };
+    if cut.depth() >= floor {
+        // No sample can go beyond this cut, so f must have settled before it.
+        let before = optional(sampler.raw_at_depth(side, floor / 2.0))?;
+        return match before.map(|probe| probe.value.log2_distance(held)) {
+            Some(change) if at_end.is_none() && change > scale - 7.0 => {
+                Err(unsettled(change, scale, floor))
+            }
+            _ => Ok(largest),
+        };
+    }
+    let share = |k| Site { side, distance: cut.distance.clone().times(k).over(TAIL_STEPS) };
+    for probe in sampler.probes(&(1..=TAIL_STEPS).map(share).collect::<Vec<_>>())? {
+        largest = largest.max(probe.value.log2_distance(held));
     }
 
     // Steps in −log(distance) double until two in a row change f by a thousandth of the error.
-    let (mut depth, mut step) = (cut.depth().min(floor / 2.0), 3.0);
-    let (mut last, mut change, mut quiet) = (None::<Parts<T>>, f64::NEG_INFINITY, 0);
-    let clamped = cut.depth() >= floor;
+    let (mut depth, mut step) = (cut.depth(), 3.0);
+    let (mut last, mut change, mut quiet) = (held.clone(), f64::NEG_INFINITY, 0);
     while quiet < 2 && depth < floor {
         (depth, step) = ((depth + step).min(floor), 2.0 * step);
         let Some(probe) = optional(sampler.raw_at_depth(side, depth))? else { break };
-        if depth >= cut.depth() {
-            largest = largest.max(probe.value.log2_distance(held));
-        }
-        change = probe.value.log2_distance(last.as_ref().unwrap_or(held));
-        let size = if clamped { held.log2_abs() } else { largest };
-        quiet = if change <= (size - 10.0).max(rounding) { quiet + 1 } else { 0 };
-        last = Some(probe.value);
+        largest = largest.max(probe.value.log2_distance(held));
+        (change, last) = (probe.value.log2_distance(&last), probe.value);
+        quiet = if change <= (largest - 10.0).max(rounding) { quiet + 1 } else { 0 };
     }
-    let size = if clamped { held.log2_abs().max(rounding + 26.0) } else { largest };
-    if at_end.is_none() && quiet == 0 && change > size - 4.0 {
-        return Err(Error::Unsettled {
-            side,
-            end: sampler.domain.ends[side as usize].brief(),
-            change: magnitude(change - largest.max(held.log2_abs())),
-            distance: magnitude(-depth / LN_2),
-        });
+    if at_end.is_none() && change > (largest - 4.0).max(scale - 7.0) {
+        return Err(unsettled(change, largest.max(scale), depth));
     }
     Ok(largest)
 }

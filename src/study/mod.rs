@@ -90,7 +90,12 @@ impl<'a, T: Real> Study<'a, T> {
         Self::of_call(fit, Box::new(call), Access::Distances)
     }
 
-    pub(crate) fn of_call(fit: Fit<T>, call: Call<'a, T>, access: Access) -> Self {
+    #[cfg(feature = "rug")]
+    pub(crate) fn with_access(self, access: Access) -> Self {
+        Study { access, ..self }
+    }
+
+    fn of_call(fit: Fit<T>, call: Call<'a, T>, access: Access) -> Self {
         Study { fit, call, access }
     }
 

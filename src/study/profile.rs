@@ -10,8 +10,10 @@ use crate::fit::sampler::{Sampler, optional, site_at_depth};
 use crate::map::Site;
 use crate::scalar::{Kernel, Parts, Real, RealExt, Value};
 
-/// Distances from each end at which the error is measured, over all pieces.
-const DEPTHS: usize = 240;
+/// Distances from each end at which the error is reported, for one piece at a low precision.
+const DEPTHS: usize = 120;
+/// Each stands for so many samples, which keeps the error's zeros out of the picture.
+const GROUP: usize = 4;
 
 /// The result of [`Study::profile`].
 #[derive(Clone, Debug)]
@@ -23,7 +25,7 @@ pub struct Profile<V: Value> {
     /// For each piece, the moduli of its coefficients.
     pub coefficients: Vec<Vec<Magnitude>>,
     /// For the left and the right ends of the pieces, pairs of `log₁₀` of a distance and the
-    /// largest error there, from the middle to beyond the cuts.
+    /// largest error near it, from the middle to beyond the cuts.
     ///
     /// The distance is in the piece's variable `t`, which runs from 0 to 1; towards an infinite end
     /// it falls like `1/|x|`. The error is absolute, but divided by a weight that blows up.
@@ -82,7 +84,8 @@ fn errors_towards<T: Real>(
     let deepest = (1.25 * pieces.iter().map(cut).fold(10.0, f64::max))
         .min(samplers.iter().map(floor).fold(0.0, f64::max));
     // Squares put more points near the middle, where the nodes are densest in depth.
-    let count = (DEPTHS / pieces.len().isqrt()).max(24);
+    let cost = pieces.len().isqrt() + pieces[0].domain.bits() as usize / 2048;
+    let count = GROUP * (DEPTHS / cost).max(12);
     let depth = |k: usize| LN_2 + (deepest - LN_2) * ((k + 1) as f64 / count as f64).powi(2);
     let mut errors: Vec<_> = (0..count).map(|k| (-depth(k) / LN_10, Magnitude::ZERO)).collect();
     for (sampler, piece) in samplers.iter().zip(pieces) {
@@ -98,7 +101,10 @@ fn errors_towards<T: Real>(
             }
         }
     }
-    Ok(errors)
+    let highest = |group: &[(f64, Magnitude)]| {
+        group.iter().fold(group[0], |best, &next| if next.1 > best.1 { next } else { best })
+    };
+    Ok(errors.chunks(GROUP).map(highest).collect())
 }
 
 /// The approximant at distances from a finite end, where it has a value.

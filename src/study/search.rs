@@ -49,34 +49,40 @@ pub(super) struct Search {
 }
 
 impl Search {
-    /// Whether a measurement meets the tolerance. It is an error if only rounding prevents that.
-    fn passes(&self, row: &Measurement) -> Result<bool> {
-        let hopeless = self.tolerance < -f64::from(self.bits) && row.scale.0.is_finite();
-        let stalled = row.is_limited() && row.meets(-10.0) && row.error().0 < row.rounding.0 - 1.0;
-        if row.meets(self.tolerance) || !(hopeless || stalled) {
-            return Ok(row.meets(self.tolerance));
-        }
-        Err(Error::Noise {
+    fn too_noisy<T: Real>(&self, bench: &Bench<T>, row: &Measurement) -> Error {
+        Error::Noise {
             level: magnitude(row.rounding.0.min(row.error().0) - row.scale.0),
-            x: "any point".into(),
+            x: bench.describe_worst(row),
             tolerance: magnitude(self.tolerance),
-        })
+        }
     }
 
     /// A degree that passes while one at most `slack` of it lower fails, by stepping out from
     /// `start` and bisecting. If none passes, the measurement at the highest degree.
-    pub(super) fn crossing(
+    pub(super) fn crossing<T: Real>(
         &self,
+        bench: &Bench<T>,
         start: usize,
         slack: f64,
         measure: impl Fn(usize) -> Result<Measurement>,
     ) -> Result<Measurement> {
         let (mut failing, mut passing) = (0, None::<Measurement>);
         let (mut degree, mut stride) = (round(start.clamp(1, self.highest), start / 32), 1.06_f64);
+        // The first degree that fails by no more than rounding. One well above it must pass.
+        let mut stalled = None;
         loop {
             let row = measure(degree)?;
-            if self.passes(&row)? {
+            if row.is_limited() && !row.meets(self.tolerance) && passing.is_none() {
+                stalled = stalled.or(Some(degree));
+            }
+            if row.meets(self.tolerance) {
                 passing = Some(row);
+            } else if self.tolerance < -f64::from(self.bits)
+                || stalled.is_some_and(|first| {
+                    passing.is_none() && (2 * degree > 3 * first || degree == self.highest)
+                })
+            {
+                return Err(self.too_noisy(bench, &row));
             } else if degree == self.highest {
                 return Ok(row);
             } else {
@@ -109,13 +115,13 @@ impl Search {
     ) -> Result<Measurement> {
         let measure =
             |degree| bench.measure(&chart_at(schedule, degree, self.bits)?, Basis::Cosine, degree);
-        let mut best = self.crossing(start, 0.0, measure)?;
+        let mut best = self.crossing(bench, start, 0.0, measure)?;
         if !best.meets(self.tolerance) {
             return Err(Error::Unresolved {
                 name: "the degree",
                 limit: self.highest,
                 reached: magnitude(best.error().0 - best.scale.0),
-                x: "an unknown point".into(),
+                x: bench.describe_worst(&best),
             });
         }
         let mut failed = std::collections::BTreeSet::from([best.degree - 1]);

@@ -18,7 +18,7 @@ fn worst<'a>(losses: impl Iterator<Item = &'a (f64, Option<f64>)>) -> f64 {
 
 #[test]
 fn only_the_stable_form_keeps_its_digits_at_both_ends() {
-    let degrees = [64, 128, 256, 512, 1024];
+    let degrees = [32, 128, 256, 512, 1024];
     let studies = [
         (24, sde::<f32>(24, &degrees)),
         (53, sde::<f64>(53, &degrees)),
@@ -38,11 +38,11 @@ fn only_the_stable_form_keeps_its_digits_at_both_ends() {
         assert_eq!(stable.barrier, None);
 
         // The printed form cannot place a node between 0 and ε, where x^(1/3) changes by ε^(1/3).
-        let best = |form: &Cancellation| {
-            form.fits.iter().filter_map(|fit| fit.1).map(|m| -m.error().log10()).fold(0.0, f64::max)
+        let last = |form: &Cancellation| {
+            -form.fits.iter().rev().find_map(|fit| fit.1).unwrap().error().log10()
         };
-        assert!((best(printed) - digits / 3.0).abs() < 1.5, "{bits}: {}", best(printed));
-        assert!(best(stable) > digits - 2.0);
+        assert!((last(printed) - digits / 3.0).abs() < 1.5, "{bits}: {}", last(printed));
+        assert!(last(stable) > digits - 2.0);
     }
 }
 

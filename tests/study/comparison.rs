@@ -41,8 +41,8 @@ fn sde_gains_nothing_on_f3() {
 }
 
 #[test]
-fn chebyshev_needs_half_pi_times_the_degree_for_a_wave() {
-    let race = race(Example::Wave(100.0), 4, 0.2, 4000);
+fn chebyshev_needs_half_pi_times_the_degree_to_resolve_a_wave() {
+    let race = race(Example::Wave(200.0), 2, 0.2, 6000);
     for kind in [MapKind::E, MapKind::Se, MapKind::De, MapKind::Sde] {
         let [cosine, chebyshev] =
             [Basis::Cosine, Basis::Chebyshev].map(|basis| degree(&race, kind, basis).unwrap());

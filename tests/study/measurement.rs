@@ -43,7 +43,10 @@ fn a_function_without_a_limit_is_refused() {
     for f in [|x: f64| 1.0 / x.sqrt(), |x: f64| x.ln(), |x: f64| (1.0 / x).sin()] {
         for degree in [16, 4096] {
             let outcome = Study::new(unit(), f).measure(&Schedule::de(1.0).unwrap(), degree);
-            assert!(matches!(outcome, Err(Error::Unsettled { side: Side::Left, .. })), "{outcome:?}");
+            assert!(
+                matches!(outcome, Err(Error::Unsettled { side: Side::Left, .. })),
+                "{outcome:?}"
+            );
         }
     }
 }
@@ -70,7 +73,11 @@ fn the_exponent_is_that_of_the_worse_end_of_any_piece() {
     let two_ends = Study::new_at(fit, |p| 1.0 + p.from_left().sqrt() * p.from_right().powf(0.2));
     assert_within(tau(two_ends).unwrap(), 0.2, 0.01);
     let pieces = Fit::on_pieces([-1.0, 0.0, f64::INFINITY]);
-    assert_within(tau(Study::new(pieces, |x: f64| (-x.abs().cbrt()).exp())).unwrap(), 1.0 / 3.0, 0.01);
+    assert_within(
+        tau(Study::new(pieces, |x: f64| (-x.abs().cbrt()).exp())).unwrap(),
+        1.0 / 3.0,
+        0.01,
+    );
     assert_eq!(tau(Study::new(unit(), |_| 2.0)), None);
 }
 
@@ -91,7 +98,10 @@ fn searches_end_with_their_cause() {
     assert!(matches!(least(unit(), f64::sqrt), Error::Parameter { .. }));
     assert!(matches!(least(unit().digits(30), f64::sqrt), Error::Noise { .. }));
     let kink = least(unit().digits(8).max_degree(500), |x| (x - 0.3).abs());
-    assert!(matches!(kink, Error::Unresolved { limit: 500, .. }));
+    let Error::Unresolved { limit: 500, x, .. } = kink else { panic!("{kink}") };
+    assert_within(x.parse().unwrap(), 0.3, 0.03);
+    let steep = least(unit().tolerance(3e-16), |x| (300.0 * x).sin());
+    assert!(matches!(steep, Error::Noise { .. }));
     let cancelled = unit().digits(8).on_progress(|_| ControlFlow::Break(()));
     assert!(matches!(least(cancelled, f64::sqrt), Error::Cancelled));
 }

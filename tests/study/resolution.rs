@@ -7,7 +7,11 @@ use endfun::{Error, Schedule};
 
 use crate::assert_within;
 
-fn resolution(schedule: &Schedule<f64>, omegas: &[f64], delta: f64) -> endfun::Result<Vec<Resolution>> {
+fn resolution(
+    schedule: &Schedule<f64>,
+    omegas: &[f64],
+    delta: f64,
+) -> endfun::Result<Vec<Resolution>> {
     study::resolution(&crate::unit().tolerance(delta), schedule, omegas)
 }
 

@@ -106,8 +106,8 @@ fn the_wave_bounds_hold_and_their_terms_trace_the_kink() {
             let bound = wave_bound(&schedule, omega, degree).unwrap();
             let found = example(Example::Wave(omega)).measure(&schedule, degree).unwrap();
             assert!(found.error() < bound.total.unwrap());
-            let leading = bound.interior.log10().max(bound.end.log10());
-            assert!((0.0..2.5).contains(&(leading + 1e-6 - found.error().log10())), "{found:?}");
+            let leading = bound.interior.to_f64().max(bound.end.to_f64()) + found.rounding.to_f64();
+            assert!((1.0..300.0).contains(&(leading / found.error().to_f64())), "{found:?}");
             interior_leads.push(found.interior > found.left);
         }
         assert_eq!(interior_leads, [true, true, false, false]);

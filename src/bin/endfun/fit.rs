@@ -10,6 +10,7 @@ use crate::failure::Outcome;
 use crate::numbers::{Number, error_text, short, with_values};
 use crate::options::{Choices, Problem, function};
 use crate::output::{note, print_lines};
+use crate::plot::Plot;
 use crate::progress::Bar;
 
 #[derive(clap::Args)]
@@ -22,6 +23,8 @@ pub struct Arguments {
     /// Print one JSON object, with real numbers as decimal strings
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    plot: Plot,
     #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
@@ -69,6 +72,7 @@ fn fit<V: Number>(
     if let Some(path) = &arguments.output {
         p.save(path)?;
     }
+    arguments.plot.draw_fit(&fit, formula, p)?;
     if let Some(cause) =
         p.report().limited_by().filter(|cause| !missed && !matches!(cause, Error::Noise { .. }))
     {

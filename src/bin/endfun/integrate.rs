@@ -6,6 +6,7 @@ use crate::failure::{Failure, Outcome};
 use crate::numbers::{Number, believed, with_values};
 use crate::options::{DEFAULT_DIGITS, Problem, function};
 use crate::output::{Layout, Row, print_lines};
+use crate::plot::Plot;
 use crate::progress::Bar;
 
 #[derive(clap::Args)]
@@ -16,6 +17,8 @@ pub struct Arguments {
     /// The highest degree to try
     #[arg(long, value_name = "N")]
     max_n: Option<usize>,
+    #[command(flatten)]
+    plot: Plot,
     #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
@@ -58,5 +61,8 @@ fn integrate<V: Number>(
     let fit = arguments.problem.fit::<V::Real>(bits, digits)?;
     let fit = arguments.max_n.into_iter().fold(fit, endfun::Fit::max_degree);
     let bar = Bar::new("samples");
-    Ok(believed(&bar.watch(fit).integrate_formula::<V>(formula)?))
+    let fit = bar.watch(fit);
+    let integral = fit.integrate_formula::<V>(formula)?;
+    arguments.plot.fit_and_draw::<V>(&fit, formula)?;
+    Ok(believed(&integral))
 }

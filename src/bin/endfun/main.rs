@@ -8,9 +8,11 @@ mod integrate;
 mod numbers;
 mod options;
 mod output;
+mod plot;
 mod points;
 mod progress;
 mod roots;
+mod study;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -33,6 +35,9 @@ enum Command {
     Roots(roots::Arguments),
     /// Fit a formula, and prove a bound on the error and an enclosure of the integral
     Certify(certify::Arguments),
+    /// Measure how the methods converge, and reproduce the paper
+    #[command(subcommand)]
+    Study(study::Command),
 }
 
 /// Hides the minus of a formula or a number from the parser of flags, behind a space.
@@ -53,6 +58,7 @@ fn main() -> ExitCode {
         Command::Integrate(arguments) => integrate::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),
+        Command::Study(command) => study::run(&command),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -7,12 +7,15 @@ use crate::failure::{Failure, Outcome};
 use crate::numbers::{Number, believed};
 use crate::options::{Choices, Problem, function};
 use crate::output::{Layout, Row};
+use crate::plot::Plot;
 use crate::progress::Bar;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A real formula in x, such as 'sqrt(x)*cos(1000*x)'
     expr: String,
+    #[command(flatten)]
+    plot: Plot,
     #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
@@ -59,6 +62,7 @@ fn roots<T: Real + Number>(
 ) -> Outcome<Vec<Row>> {
     let fit = arguments.choices.apply(arguments.problem.fit::<T>(bits, digits)?, bits)?;
     let bar = Bar::new("samples");
-    let p = bar.watch(fit).run_formula::<T>(formula)?;
+    let p = bar.watch(fit.clone()).run_formula::<T>(formula)?;
+    arguments.plot.draw_fit(&fit, formula, &p)?;
     Ok(p.root_estimates()?.iter().map(believed).collect())
 }

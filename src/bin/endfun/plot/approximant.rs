@@ -9,7 +9,7 @@ use endfun::{Approximant, Fit, Formula, Real};
 
 use super::{BLACK, Figure, Panel, Plot, Scale, Style};
 use crate::failure::Outcome;
-use crate::numbers::{Number, float, short, significant};
+use crate::numbers::{Number, float, significant};
 
 /// Up to so many pieces get a colour each.
 const COLOURED_PIECES: usize = 6;
@@ -24,18 +24,29 @@ impl Plot {
     ) -> Outcome {
         self.draw(|| {
             let profile = Study::of_formula(fit.clone(), formula)?.profile(p)?;
-            let [from, to] = p.interval().map(short);
+            
             Ok(Figure {
-                title: format!("n = {} at {} bits on [{from}, {to}]: {formula}", p.degree(), p.bits()),
+                title: format!(
+                    "n = {} at {} bits : {formula}",
+                    p.degree(),
+                    p.bits()
+                ),
                 columns: 3,
                 panels: vec![graph(&profile), coefficients(&profile), errors(&profile, p)],
             })
         })
     }
 
-    /// Whether a plot was asked for.
-    pub fn is_wanted(&self) -> bool {
-        self.plot.is_some()
+    /// The same for a command that has no approximant. The best attempt at one will do.
+    pub fn fit_and_draw<V: Number>(&self, fit: &Fit<V::Real>, formula: &Formula) -> Outcome {
+        match self.plot.as_ref().map(|_| fit.run_formula::<V>(formula)) {
+            None => Ok(()),
+            Some(Ok(p)) => self.draw_fit(fit, formula, &p),
+            Some(Err(failure)) => match failure.best() {
+                Some(best) => self.draw_fit(fit, formula, best),
+                None => Err(failure.into()),
+            },
+        }
     }
 }
 
@@ -56,7 +67,11 @@ impl Units {
         let decade = ((if narrow { span } else { size }) * LOG10_2).floor();
         Units {
             origin: if narrow { low } else { Float::new(53) },
-            decade: if decade.is_finite() && !(-2.0..5.0).contains(&decade) { decade as i32 } else { 0 },
+            decade: if decade.is_finite() && !(-2.0..5.0).contains(&decade) {
+                decade as i32
+            } else {
+                0
+            },
         }
     }
 
@@ -71,7 +86,8 @@ impl Units {
     }
 
     fn convert(&self, value: &Float) -> f64 {
-        (Float::with_val(64, value - &self.origin) / Float::with_val(64, 10).pow(self.decade)).to_f64()
+        (Float::with_val(64, value - &self.origin) / Float::with_val(64, 10).pow(self.decade))
+            .to_f64()
     }
 }
 
@@ -80,7 +96,8 @@ fn graph<V: Number>(profile: &Profile<V>) -> Panel {
     let across = Units::of(points.clone().map(|(x, _)| float(x)), true);
     let up = Units::of(points.clone().flat_map(|(_, value)| value.floats()), false);
     let axes = [across.name("x"), up.name("p(x)")];
-    let mut panel = Panel::new("The function", (&axes[0], Scale::Linear), (&axes[1], Scale::Linear));
+    let mut panel =
+        Panel::new("The function", (&axes[0], Scale::Linear), (&axes[1], Scale::Linear));
     let names = match points.map(|(_, value)| value.floats().len()).next() {
         Some(2) => &["real part", "imaginary part"][..],
         _ => &[""],

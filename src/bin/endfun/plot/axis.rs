@@ -23,7 +23,8 @@ impl Axis {
     /// An axis that holds all the finite values, with a margin.
     pub fn around(values: impl Iterator<Item = f64>, scale: Scale) -> Self {
         let extremes = values.filter(|value| value.is_finite()).map(|value| (value, value));
-        let (low, high) = extremes.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
+        let (low, high) =
+            extremes.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
         let margin = match (high - low, scale) {
             (span, Scale::Log) => (0.03 * span).max((1.05 - span) / 2.0),
             (span, _) if span > 1e-6 * high.abs() => 0.03 * span,
@@ -32,7 +33,8 @@ impl Axis {
         let (low, high) = (low - margin, high + margin);
         let rough = (high - low) / 7.0;
         let decade = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0].into_iter().find(|k| k * decade >= rough).unwrap_or(10.0) * decade;
+        let step =
+            [1.0, 2.0, 5.0].into_iter().find(|k| k * decade >= rough).unwrap_or(10.0) * decade;
         Axis { low, high, scale, step: if scale == Scale::Log { step.max(1.0) } else { step } }
     }
 
@@ -47,7 +49,11 @@ impl Axis {
             Scale::Log => format!("1e{value:.0}"),
             Scale::Linear if value == 0.0 => "0".into(),
             Scale::Linear if largest >= 1e6 => {
-                format!("{:.*e}", (largest.log10().floor() - self.step.log10()).ceil() as usize, value)
+                format!(
+                    "{:.*e}",
+                    (largest.log10().floor() - self.step.log10()).ceil() as usize,
+                    value
+                )
             }
             Scale::Linear => format!("{value:.decimals$}"),
         }
@@ -69,7 +75,11 @@ impl Ranged for Axis {
         }
         let steps = (self.low / self.step).ceil() as i64..=(self.high / self.step).floor() as i64;
         let whole = steps.map(|k| k as f64 * self.step);
-        if self.scale == Scale::Linear || self.low < -3.9 || self.high > 5.9 || self.high - self.low > 3.0 {
+        if self.scale == Scale::Linear
+            || self.low < -3.9
+            || self.high > 5.9
+            || self.high - self.low > 3.0
+        {
             return whole.collect();
         }
         // Over few decades there is also a tick at three times each power of ten.

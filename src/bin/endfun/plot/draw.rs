@@ -35,7 +35,7 @@ pub fn svg(figure: &Figure) -> Drawn<String> {
     let rows: Vec<&[Panel]> = figure.panels.chunks(figure.columns).collect();
     let row_height = |row: &&[Panel]| {
         let entries = row.iter().map(|panel| named(panel).count()).max().unwrap_or(0);
-        HEIGHT + LEGEND_ROW * entries.div_ceil(2) as u32 + 20
+        HEIGHT + LEGEND_ROW * entries.div_ceil(2) as u32 + 36
     };
     let width = WIDTH * figure.columns as u32;
     let height = TITLE + rows.iter().map(row_height).sum::<u32>();
@@ -75,7 +75,7 @@ fn heading(area: &Area, text: &str, size: u32, (x, y): (u32, u32)) -> Drawn {
 
 fn stroke(series: &Series) -> ShapeStyle {
     let thin = series.points.len() > 1000 || matches!(series.style, Style::Dashed | Style::Guide);
-    COLOURS[series.colour % COLOURS.len()].stroke_width(if thin { 2 } else { 3 })
+    COLOURS[series.colour % COLOURS.len()].stroke_width(match series.style { Style::Wide(width) => width, _ if thin => 2, _ => 3 })
 }
 
 fn draw(area: &Area, panel: &Panel) -> Drawn {
@@ -83,16 +83,18 @@ fn draw(area: &Area, panel: &Panel) -> Drawn {
     let data = panel.series.iter().filter(|series| series.style != Style::Guide);
     let points = data.flat_map(|series| &series.points);
     let x = Axis::around(points.clone().map(|point| point.0), *x_scale);
-    let y = Axis::around(points.map(|point| point.1), *y_scale);
+    let y = Axis::around(points.clone().map(|point| point.1), *y_scale);
+let is_empty = !points.clone().any(|point| point.1.is_finite());
+let title = format!("{}{}", panel.title, if is_empty { ": all zero" } else { "" });
 
     let (upper, lower) = area.split_vertically(HEIGHT);
-    heading(&upper, &panel.title, 28, (WIDTH / 2 + 50, 28))?;
+    heading(&upper, &title, 28, (WIDTH / 2 + 50, 28))?;
     let mut chart = ChartBuilder::on(&upper)
         .margin_top(54)
         .margin_right(40)
-        .margin_left(10)
-        .x_label_area_size(84)
-        .y_label_area_size(140)
+        .margin_left(20)
+        .x_label_area_size(76)
+        .y_label_area_size(130)
         .build_cartesian_2d(x.clone(), y.clone())?;
     chart
         .configure_mesh()
@@ -116,7 +118,7 @@ fn draw(area: &Area, panel: &Panel) -> Drawn {
         }
     }
     for (index, series) in (0..).zip(named(panel)) {
-        let (left, top) = (70 + index % 2 * 430, 22 + index / 2 * LEGEND_ROW as i32);
+        let (left, top) = (110 + index % 2 * 410, 34 + index / 2 * LEGEND_ROW as i32);
         match series.style {
             Style::Crosses => trace(&lower, series, &[(left + 24, top)])?,
             _ => trace(&lower, series, &[(left, top), (left + 48, top)])?,
@@ -130,13 +132,15 @@ fn draw(area: &Area, panel: &Panel) -> Drawn {
 fn trace(area: &Area, series: &Series, pixels: &[(i32, i32)]) -> Drawn {
     let style = stroke(series);
     match series.style {
-        Style::Crosses => return pixels.iter().try_for_each(|&at| area.draw(&Cross::new(at, 7, style))),
+        Style::Crosses => {
+            return pixels.iter().try_for_each(|&at| area.draw(&Cross::new(at, 7, style)));
+        }
         Style::Dashed | Style::Guide => {
             for dashes in DashedLineSeries::new(pixels.iter().copied(), 16, 10, style) {
                 area.draw(&dashes)?;
             }
         }
-        Style::Line | Style::Marked => area.draw(&PathElement::new(pixels, style))?,
+        Style::Line | Style::Wide(_) | Style::Marked => area.draw(&PathElement::new(pixels, style))?,
     }
     if series.style == Style::Marked || pixels.len() == 1 {
         pixels.iter().try_for_each(|&at| area.draw(&Circle::new(at, 5, style.filled())))?;
@@ -175,7 +179,8 @@ fn thinned(pixels: Vec<(i32, i32)>) -> Vec<(i32, i32)> {
         kept.sort();
         kept.map(|index| index.map(|index| column[index]))
     };
-    let mut kept: Vec<_> = pixels.chunk_by(|a, b| a.0 == b.0).flat_map(extremes).flatten().collect();
+    let mut kept: Vec<_> =
+        pixels.chunk_by(|a, b| a.0 == b.0).flat_map(extremes).flatten().collect();
     kept.dedup();
     kept
 }

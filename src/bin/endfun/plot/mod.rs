@@ -38,7 +38,8 @@ impl Plot {
 }
 
 pub fn write(path: &Path, text: &str) -> Outcome {
-    std::fs::write(path, text).map_err(|error| Failure::Input(format!("{}: {error}", path.display())))
+    std::fs::write(path, text)
+        .map_err(|error| Failure::Input(format!("{}: {error}", path.display())))
 }
 
 /// Panels in rows, under a title.
@@ -67,7 +68,9 @@ impl Figure {
             for series in &panel.series {
                 rows.extend(series.points.iter().map(|(x, y)| {
                     let (x, y) = (x.to_string(), y.to_string());
-                    [&panel.title, &series.name, &x_name, &x, &y_name, &y].map(String::clone).to_vec()
+                    [&panel.title, &series.name, &x_name, &x, &y_name, &y]
+                        .map(String::clone)
+                        .to_vec()
                 }));
             }
         }
@@ -95,7 +98,9 @@ struct Series {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     Line,
-    /// A line with a dot at each point.
+    /// A line of this width, which still shows when a later one is drawn over it.
+Wide(u32),
+/// A line with a dot at each point.
     Marked,
     /// A cross at each point, and no line.
     Crosses,

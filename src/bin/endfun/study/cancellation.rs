@@ -10,7 +10,7 @@ use super::{CONSTANT_BITS, capitals, rounded, unit_interval, whole_numbers};
 use crate::failure::{Failure, Outcome};
 use crate::options::{Constants, formula, function};
 use crate::output::Layout;
-use crate::plot::{Figure, Panel, Plot, Scale, Style};
+use crate::plot::{BLACK, Figure, Panel, Plot, Scale, Style};
 use crate::progress::Bar;
 
 pub const PRECISIONS: [u32; 4] = [24, 53, 113, 256];
@@ -19,9 +19,11 @@ pub const ALPHA: f64 = 0.25;
 const MOST_PRECISIONS: usize = 8;
 
 #[derive(clap::Args)]
-#[command(after_help = "lost_left and lost_right are the most decimal digits lost in the distance \
+#[command(
+    after_help = "lost_left and lost_right are the most decimal digits lost in the distance \
     to that end. The form overflows at the right cut for alpha below overflow_alpha, which the \
-    schedule reaches by overflow_n. L0 is 0.5 unless it is given.")]
+    schedule reaches by overflow_n. Unless they are given, L0 is 0.5 and alpha0 is 0.55."
+)]
 pub struct Arguments {
     /// The function on [0, 1] that is fitted with each form [default: x^(1/3)]
     expr: Option<String>,
@@ -80,7 +82,8 @@ impl Setup {
         if matches!(kind, MapKind::Se | MapKind::Sde) {
             constants.l0.get_or_insert_with(|| "0.5".into());
         }
-        let doubling = || (3..=if kind == MapKind::Se { 13 } else { 11 }).map(|k| 1 << k).collect();
+        if kind == MapKind::Se { constants.alpha0.get_or_insert_with(|| "0.55".into()); }
+let doubling = || (3..=if kind == MapKind::Se { 13 } else { 11 }).map(|k| 1 << k).collect();
         let degrees = self.degrees.clone().unwrap_or_else(doubling);
         Ok(study.cancellation(&constants.schedule(kind, CONSTANT_BITS)?, self.alpha, &degrees)?)
     }
@@ -98,7 +101,8 @@ impl Setup {
     }
 
     fn panels(&self, Case { kind, bits, forms }: &Case) -> [Panel; 3] {
-        let (name, lost) = (format!("{}, {bits} bits", capitals(*kind)), ("digits lost", Scale::Linear));
+        let (name, lost) =
+            (format!("{}, {bits} bits", capitals(*kind)), ("digits lost", Scale::Linear));
         let mut panels = [
             Panel::new(format!("{name}, α = {}", self.alpha), ("s", Scale::Linear), lost),
             Panel::new(format!("{name}: worst on the left half"), ("α", Scale::Log), lost),
@@ -110,16 +114,18 @@ impl Setup {
             let curves = [
                 form.by_position.clone(),
                 form.by_alpha.iter().map(|&(alpha, loss)| (alpha.log10(), loss)).collect(),
-                fits.map(|(n, fit)| ((*n as f64).log10(), fit.map(|m| m.error().log10()))).collect(),
+                fits.map(|(n, fit)| ((*n as f64).log10(), fit.map(|m| m.error().log10())))
+                    .collect(),
             ];
             // Overflows are marked above the data, in one row for each form.
             let above = all_digits * (1.05 + 0.05 * index as f64);
             let tops = [above, above, all_digits * 0.05 * index as f64];
             for ((panel, curve), top) in panels.iter_mut().zip(curves).zip(tops) {
-                let colour = [1, 2, 0][index % 3];
+                let (colour, width) = [(4, 11), (2, 6), (BLACK, 2)][index % 3];
                 let line = curve.iter().map(|&(x, y)| (x, y.unwrap_or(f64::NAN)));
-                panel.add(form.form.to_string(), (colour, Style::Line), line);
-                let failed: Vec<_> = curve.iter().filter(|p| p.1.is_none()).map(|p| (p.0, top)).collect();
+                panel.add(form.form.to_string(), (colour, Style::Wide(width)), line);
+                let failed: Vec<_> =
+                    curve.iter().filter(|p| p.1.is_none()).map(|p| (p.0, top)).collect();
                 if !failed.is_empty() {
                     panel.add(format!("{} overflows", form.form), (colour, Style::Crosses), failed);
                 }
@@ -169,14 +175,16 @@ pub fn table(cases: &[Case]) -> Table {
             let mut half = form.by_position.iter().filter(|point| point.0 * sign > 0.0);
             loss(half.try_fold(0.0, |worst: f64, point| Some(worst.max(point.1?))))
         };
-        let lower = |a: &Measurement, b: &Measurement| a.error().log10().total_cmp(&b.error().log10());
+        let lower =
+            |a: &Measurement, b: &Measurement| a.error().log10().total_cmp(&b.error().log10());
         let best = form.fits.iter().filter_map(|fit| fit.1).min_by(lower);
         let losses = |name: &str, points: &[(f64, Option<f64>)]| -> Value {
-            points.iter().map(|&(at, lost)| json!({ name: rounded(at), "lost": loss(lost) })).collect()
+            points
+                .iter()
+                .map(|&(at, lost)| json!({ name: rounded(at), "lost": loss(lost) }))
+                .collect()
         };
-        let fit = |(n, fit): &(usize, Option<Measurement>)| {
-            json!({ "n": n, "error": fit.map(|fit| fit.error().to_string()) })
-        };
+        let fit = |(n, fit): &(usize, Option<Measurement>)| json!({ "n": n, "error": fit.map(|fit| fit.error().to_string()) });
         vec![
             case.kind.to_string().into(),
             case.bits.into(),
@@ -196,7 +204,14 @@ pub fn table(cases: &[Case]) -> Table {
     let rows = cases.iter().flat_map(|case| case.forms.iter().map(move |form| row(case, form)));
     Table {
         columns: &[
-            "map", "bits", "form", "lost_left", "lost_right", "overflow_alpha", "overflow_n", "best_error",
+            "map",
+            "bits",
+            "form",
+            "lost_left",
+            "lost_right",
+            "overflow_alpha",
+            "overflow_n",
+            "best_error",
         ],
         rows: rows.collect(),
         summary: Vec::new(),

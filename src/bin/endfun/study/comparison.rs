@@ -77,7 +77,11 @@ pub fn table<T: Real>(race: &[Contender<T>]) -> Table {
             constant(kind != MapKind::Se),
             constant(kind == MapKind::Se),
             entry.degree.into(),
-            entry.degree.zip(least).map(|(n, least)| format!("{:.2}", n as f64 / least as f64)).into(),
+            entry
+                .degree
+                .zip(least)
+                .map(|(n, least)| format!("{:.2}", n as f64 / least as f64))
+                .into(),
             entry.curve.last().map(|row| row.error().to_string()).into(),
         ]
     };
@@ -100,7 +104,9 @@ pub fn panels<T: Real>(race: &[Contender<T>], prefix: &str) -> [Panel; 2] {
             let colour = l0s.iter().position(|&l0| Some(l0) == entry.l0).unwrap_or(BLACK);
             let map = capitals(entry.schedule.kind());
             let (name, style) = match (entry.basis, entry.l0) {
-                (Basis::Cosine, Some(l0)) => (format!("{map}, L = {}", rounded(l0 + 0.5)), Style::Line),
+                (Basis::Cosine, Some(l0)) => {
+                    (format!("{map}, L = {}", rounded(l0 + 0.5)), Style::Line)
+                }
                 (Basis::Cosine, None) => (map, Style::Line),
                 _ => (format!("{map} with Chebyshev"), Style::Dashed),
             };

@@ -63,8 +63,9 @@ pub fn against_abscissa<T: Real>(
     rows: &[Measurement],
     part: impl Fn(&Measurement) -> Option<Magnitude>,
 ) -> Vec<(f64, f64)> {
-    let point = |row| Some((theory::abscissa(schedule, row.degree), part(row)?.log10()));
-    let mut points: Vec<_> = rows.iter().filter_map(|row: &Measurement| point(row)).collect();
+    let point =
+        |row: &Measurement| Some((theory::abscissa(schedule, row.degree), part(row)?.log10()));
+    let mut points: Vec<_> = rows.iter().filter_map(point).collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points
 }
@@ -74,7 +75,8 @@ fn study<T: Real>(arguments: &Arguments) -> Outcome {
     let degrees = whole_numbers("--n", &arguments.n)?;
     let schedule = arguments.constants.schedule::<T>(arguments.map, CONSTANT_BITS)?;
     let beta = constant::<f64>(arguments.beta.as_deref(), 53)?;
-    let narrowed = |regularity: Regularity| beta.map_or(Ok(regularity), |b| regularity.with_beta(b));
+    let narrowed =
+        |regularity: Regularity| beta.map_or(Ok(regularity), |b| regularity.with_beta(b));
     let given = constant(arguments.tau.as_deref(), 53)?.map(Regularity::new).transpose()?;
     narrowed(Regularity::new(1.0)?)?;
 
@@ -107,13 +109,18 @@ fn study<T: Real>(arguments: &Arguments) -> Outcome {
         };
         panel.add("interior", (0, Style::Marked), curve(|row| row.interior));
         for (name, colour, end) in [("left end", 1, 0), ("right end", 2, 1)] {
-            let seen = |row: &Measurement| Some([row.left, row.right][end]).filter(|&e| e > row.rounding);
+            let seen =
+                |row: &Measurement| Some([row.left, row.right][end]).filter(|&e| e > row.rounding);
             let points = against_abscissa(&schedule, rows, seen);
             if !points.is_empty() {
                 panel.add(name, (colour, Style::Marked), points);
             }
         }
-        panel.add("leading term in theory", (BLACK, Style::Guide), against_abscissa(&schedule, rows, leading));
+        panel.add(
+            "leading term in theory",
+            (BLACK, Style::Guide),
+            against_abscissa(&schedule, rows, leading),
+        );
         if !limited.is_empty() {
             panel.add("rounding", (3, Style::Dashed), curve(|row| row.rounding));
         }
@@ -135,14 +142,28 @@ fn study<T: Real>(arguments: &Arguments) -> Outcome {
     };
     let law = format!("error ~ exp(-rate * {})", abscissa_name(arguments.map));
     Table {
-        columns: &["n", "error", "interior", "left", "right", "predicted", "bits", "rounding", "limited"],
+        columns: &[
+            "n",
+            "error",
+            "interior",
+            "left",
+            "right",
+            "predicted",
+            "bits",
+            "rounding",
+            "limited",
+        ],
         rows: found.rows.iter().map(row).collect(),
         summary: vec![
             ("map", arguments.map.to_string().into()),
             ("law", law.replace("√n", "sqrt(n)").into()),
             ("fitted_rate", found.fitted_rate.map(rounded).into()),
             ("predicted_rate", regularity.map(|r| rounded(r.rate(&schedule))).into()),
-            ("tau", regularity.map(|r| rounded(r.tau())).into()),
+            ("prediction", match arguments.map {
+    MapKind::E | MapKind::Se => "sharp, if f has no singularity nearer than beta",
+    _ => "a lower bound, if f has no singularity nearer than beta",
+}.into()),
+("tau", regularity.map(|r| rounded(r.tau())).into()),
         ],
     }
     .print(&arguments.layout)

@@ -42,7 +42,7 @@ const FIGURES: [(&str, usize, fn(&Steps) -> Made); 11] = [
     ("kink-se", 3, |steps| kinks(steps, MapKind::Se, [2400.0, 3200.0, 4000.0])),
     ("comparison", 3, comparisons),
     ("deep-convergence", 4, deep_convergence),
-    ("hidden-kinks", 4, hidden_kinks),
+    ("hidden-kinks", 3, hidden_kinks),
     ("cancellation-se", 4, |steps| cancellations(steps, MapKind::Se)),
     ("cancellation-sde", 4, |steps| cancellations(steps, MapKind::Sde)),
     ("overview", 8, overview),
@@ -52,14 +52,20 @@ const FIGURES: [(&str, usize, fn(&Steps) -> Made); 11] = [
 struct Steps<'a>(&'a (dyn Fn() + Sync));
 
 impl Steps<'_> {
-    fn map<X: Sync, Y: Send>(&self, items: &[X], work: impl Fn(&X) -> Outcome<Y> + Sync) -> Outcome<Vec<Y>> {
+    fn map<X: Sync, Y: Send>(
+        &self,
+        items: &[X],
+        work: impl Fn(&X) -> Outcome<Y> + Sync,
+    ) -> Outcome<Vec<Y>> {
         items.par_iter().map(|item| work(item).inspect(|_| self.0())).collect()
     }
 }
 
 pub fn run(Arguments { out, only }: &Arguments) -> Outcome {
-    std::fs::create_dir_all(out).map_err(|error| Failure::Input(format!("{}: {error}", out.display())))?;
-    let wanted = FIGURES.iter().filter(|figure| only.is_empty() || only.iter().any(|name| name == figure.0));
+    std::fs::create_dir_all(out)
+        .map_err(|error| Failure::Input(format!("{}: {error}", out.display())))?;
+    let wanted =
+        FIGURES.iter().filter(|figure| only.is_empty() || only.iter().any(|name| name == figure.0));
     let (bar, done) = (Bar::new("steps"), AtomicUsize::new(0));
     let (move_to, planned) = (bar.mover(), wanted.clone().map(|figure| figure.1).sum());
     let step = || move_to(done.fetch_add(1, Relaxed) + 1, planned);
@@ -136,7 +142,8 @@ fn rates<T: Real>(
     size: usize,
     degrees: impl Fn(MapKind) -> Vec<usize> + Sync,
 ) -> Outcome<Vec<Panel>> {
-    let found = steps.map(choices, |choice| choice.errors::<T>(Example::CubeRoot, &degrees(choice.0)))?;
+    let found =
+        steps.map(choices, |choice| choice.errors::<T>(Example::CubeRoot, &degrees(choice.0)))?;
     let mut panels = Vec::new();
     for (choices, found) in choices.chunks(size).zip(found.chunks(size)) {
         let mut names: Vec<String> = choices.iter().map(|choice| capitals(choice.0)).collect();
@@ -184,10 +191,21 @@ fn resolutions(
     let mut panel = Panel::new(capitals(choices[0].0), ("ω", Scale::Log), (ratio, Scale::Linear));
     for (colour, (choice, rows)) in choices.into_iter().zip(found).enumerate() {
         let limit = limit(choice);
-        let ratios = rows.iter().map(|row| (row.omega.log10(), row.found.degree as f64 / row.predicted));
-        panel.add(choice.name(), (colour, Style::Marked), ratios.clone().map(|(x, y)| (x, y * limit)));
-        let colour = if choice.0 == MapKind::De { BLACK } else { colour };
-        panel.add(format!("limit, {limit:.2}"), (colour, Style::Dashed), ratios.map(|(x, _)| (x, limit)));
+        let ratios =
+            rows.iter().map(|row| (row.omega.log10(), row.found.degree as f64 / row.predicted));
+        panel.add(
+            choice.name(),
+            (colour, Style::Marked),
+            ratios.clone().map(|(x, y)| (x, y * limit)),
+        );
+        // DE has one limit for all its constants.
+if choice.0 == MapKind::De && colour + 1 < choices.len() { continue; }
+let colour = if choice.0 == MapKind::De { BLACK } else { colour };
+        panel.add(
+            format!("limit, {limit:.2}"),
+            (colour, Style::Dashed),
+            ratios.map(|(x, _)| (x, limit)),
+        );
     }
     Ok(panel)
 }
@@ -215,10 +233,11 @@ fn kink(kind: MapKind, omega: f64, deep: bool) -> Outcome<Panel> {
     let choice = Choice(kind, if kind == MapKind::E { 0.5 } else { 1.0 }, 0.1);
     let schedule = choice.schedule::<f64>()?;
     let resolved = theory::resolution(&schedule, omega)?;
+    let highest = resolved * if kind == MapKind::E { 2.0 } else { 1.3 };
     // Multiples of a power of two keep the transforms quick.
-    let step = 1 << (resolved / if deep { 20.0 } else { 60.0 }).log2() as u32;
-    let degrees: Vec<usize> =
-        ((0.92 * resolved) as usize / step..=(1.5 * resolved) as usize / step).map(|k| k * step).collect();
+    let step = 1 << ((highest - resolved) / if deep { 5.0 } else { 24.0 }).log2() as u32;
+    let multiples = (0.95 * resolved) as usize / step..=highest as usize / step;
+    let degrees: Vec<usize> = multiples.map(|k| k * step).collect();
     let mut panel = Panel::of_errors(format!("{}, ω = {omega}", choice.name()), "n");
     if deep {
         let rows = choice.errors::<Float>(Example::Wave(omega), &degrees)?;
@@ -228,7 +247,11 @@ fn kink(kind: MapKind, omega: f64, deep: bool) -> Outcome<Panel> {
     panel.add("in f64", (0, Style::Line), errors(&rows));
     let bound = |&n: &usize| Ok((n as f64, theory::wave_bound(&schedule, omega, n)?));
     let bounds = degrees.iter().map(bound).collect::<Outcome<Vec<_>>>()?;
-    panel.add("interior term", (1, Style::Guide), bounds.iter().map(|(n, b)| (*n, b.interior.log10())));
+    panel.add(
+        "interior term",
+        (1, Style::Guide),
+        bounds.iter().map(|(n, b)| (*n, b.interior.log10())),
+    );
     panel.add("end term", (2, Style::Guide), bounds.iter().map(|(n, b)| (*n, b.end.log10())));
     panel.mark("predicted resolution", BLACK, resolved);
     Ok(panel)
@@ -240,9 +263,10 @@ fn kinks(steps: &Steps, kind: MapKind, omegas: [f64; 3]) -> Made {
 }
 
 fn hidden_kinks(steps: &Steps) -> Made {
-    let cases = [(MapKind::E, 140.0), (MapKind::E, 200.0), (MapKind::Se, 4000.0), (MapKind::Se, 8000.0)];
+    let cases =
+        [(MapKind::E, 140.0),  (MapKind::Se, 4000.0), (MapKind::Se, 8000.0)];
     let panels = steps.map(&cases, |&(kind, omega)| kink(kind, omega, true))?;
-    figure("Kinks that f64 hides, for exp(−2πiωx)", 2, panels)
+    figure("Kinks that f64 hides, for exp(−2πiωx)", 3, panels)
 }
 
 fn comparisons(steps: &Steps) -> Made {
@@ -274,22 +298,28 @@ fn cancellations(steps: &Steps, kind: MapKind) -> Made {
 /// Why SDE: it converges like DE, and resolves waves like SE.
 fn overview(steps: &Steps) -> Made {
     let degrees = [16, 256, 1024, 2048, 4096];
-    let found = steps.map(&FOR_THE_CUBE_ROOT, |choice| choice.errors::<Float>(Example::CubeRoot, &degrees))?;
+    let found = steps
+        .map(&FOR_THE_CUBE_ROOT, |choice| choice.errors::<Float>(Example::CubeRoot, &degrees))?;
     let mut singular = Panel::of_errors("A singular end: x^(1/3)", "degree n");
     let mut waves = resolution::per_wavelength("A wave: exp(−2πiωx) to 1%");
-    let colours = [4, 2, 1, 0];
-    for ((choice, rows), colour) in FOR_THE_CUBE_ROOT.iter().zip(found).zip(colours) {
-        singular.add(choice.name(), (colour, Style::Marked), errors(&rows));
+    let looks = [(2, Style::Marked), (3, Style::Wide(10)), (1, Style::Marked), (0, Style::Marked)];
+    for ((choice, rows), look) in FOR_THE_CUBE_ROOT.iter().zip(found).zip(looks) { singular.add(choice.name(), look, errors(&rows));
     }
     let choices = [(0.5, 0.0), (0.8, 0.2), (1.0, 0.0), (1.0, 0.2)];
-    let choices: Vec<Choice> =
-        FOR_THE_CUBE_ROOT.iter().zip(choices).map(|(like, (c, l0))| Choice(like.0, c, l0)).collect();
-    let omegas = [12.0, 25.0, 50.0, 100.0, 200.0, 400.0, 800.0];
+    let choices: Vec<Choice> = FOR_THE_CUBE_ROOT
+        .iter()
+        .zip(choices)
+        .map(|(like, (c, l0))| Choice(like.0, c, l0))
+        .collect();
+    let omegas = [50.0, 70.0, 100.0, 140.0, 250.0, 500.0, 1000.0];
     let found = steps.map(&choices, |choice| {
         choice.resolution(false, &omegas[..if choice.0 == MapKind::E { 4 } else { omegas.len() }])
     })?;
-    for ((choice, rows), colour) in choices.iter().zip(found).zip(colours) {
-        waves.add(choice.name(), (colour, Style::Marked), resolution::measured(&rows));
+    for ((choice, rows), look) in choices.iter().zip(found).zip(looks) { waves.add(choice.name(), look, resolution::measured(&rows));
     }
-    figure("SDE converges nearly as fast as DE, and resolves waves as well as SE", 2, vec![singular, waves])
+    figure(
+        "SDE converges nearly as fast as DE, and resolves waves as well as SE",
+        2,
+        vec![singular, waves],
+    )
 }

@@ -13,9 +13,11 @@ use crate::plot::{BLACK, Figure, Panel, Plot, Scale, Style};
 use crate::progress::Bar;
 
 #[derive(clap::Args)]
-#[command(after_help = "The error does not fall monotonically with n. The n that is printed meets \
+#[command(
+    after_help = "The error does not fall monotonically with n. The n that is printed meets \
     delta; the 8 degrees below it do not, nor those 1%, 2%, 4% and 8% below. Up to n = 128, no lower \
-    degree does.")]
+    degree does."
+)]
 pub struct Arguments {
     /// The map: e, se, de or sde
     #[arg(long, value_name = "M")]

@@ -1,0 +1,29 @@
+//! Formulas as functions to study.
+
+use num_complex::Complex;
+
+use super::Formula;
+use crate::error::Result;
+use crate::fit::{Access, Fit};
+use crate::scalar::{Real, Value};
+use crate::study::Study;
+
+impl<T: Real> Study<'static, T> {
+    /// A study of a real or complex formula. With [`Fit::on_exact`] the ends stay exact as the
+    /// precision rises.
+    ///
+    /// # Errors
+    /// A bad interval or precision.
+    pub fn of_formula(fit: Fit<T>, formula: &Formula) -> Result<Self> {
+        if formula.is_complex() {
+            bound::<Complex<T>>(fit, formula)
+        } else {
+            bound::<T>(fit, formula)
+        }
+    }
+}
+
+fn bound<V: Value>(fit: Fit<V::Real>, formula: &Formula) -> Result<Study<'static, V::Real>> {
+    let function = fit.bind::<V>(formula)?;
+    Ok(Study::new_at(fit, function).with_access(Access::Exact))
+}
