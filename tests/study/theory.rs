@@ -97,8 +97,8 @@ fn h_is_the_best_choice_of_strip() {
 #[test]
 fn the_wave_bounds_hold_and_their_terms_trace_the_kink() {
     let cases = [
-        (Schedule::e(0.5), 80.0, [1792, 1920, 2304, 2560]),
-        (Schedule::se(0.1, 1.0), 2400.0, [6144, 6400, 7168, 7680]),
+        (Schedule::e(0.5), 80.0, [1792, 1920, 2560, 2816]),
+        (Schedule::se(0.1, 1.0), 2400.0, [6016, 6144, 7168, 7680]),
     ];
     for (schedule, omega, degrees) in cases {
         let (schedule, mut interior_leads) = (schedule.unwrap(), Vec::new());

@@ -75,7 +75,11 @@ fn heading(area: &Area, text: &str, size: u32, (x, y): (u32, u32)) -> Drawn {
 
 fn stroke(series: &Series) -> ShapeStyle {
     let thin = series.points.len() > 1000 || matches!(series.style, Style::Dashed | Style::Guide);
-    COLOURS[series.colour % COLOURS.len()].stroke_width(match series.style { Style::Wide(width) => width, _ if thin => 2, _ => 3 })
+    COLOURS[series.colour % COLOURS.len()].stroke_width(match series.style {
+        Style::Wide(width) => width,
+        _ if thin => 2,
+        _ => 3,
+    })
 }
 
 fn draw(area: &Area, panel: &Panel) -> Drawn {
@@ -84,8 +88,8 @@ fn draw(area: &Area, panel: &Panel) -> Drawn {
     let points = data.flat_map(|series| &series.points);
     let x = Axis::around(points.clone().map(|point| point.0), *x_scale);
     let y = Axis::around(points.clone().map(|point| point.1), *y_scale);
-let is_empty = !points.clone().any(|point| point.1.is_finite());
-let title = format!("{}{}", panel.title, if is_empty { ": all zero" } else { "" });
+    let is_empty = !points.clone().any(|point| point.1.is_finite());
+    let title = format!("{}{}", panel.title, if is_empty { ": all zero" } else { "" });
 
     let (upper, lower) = area.split_vertically(HEIGHT);
     heading(&upper, &title, 28, (WIDTH / 2 + 50, 28))?;
@@ -140,7 +144,9 @@ fn trace(area: &Area, series: &Series, pixels: &[(i32, i32)]) -> Drawn {
                 area.draw(&dashes)?;
             }
         }
-        Style::Line | Style::Wide(_) | Style::Marked => area.draw(&PathElement::new(pixels, style))?,
+        Style::Line | Style::Wide(_) | Style::Marked => {
+            area.draw(&PathElement::new(pixels, style))?
+        }
     }
     if series.style == Style::Marked || pixels.len() == 1 {
         pixels.iter().try_for_each(|&at| area.draw(&Circle::new(at, 5, style.filled())))?;

@@ -99,8 +99,8 @@ struct Series {
 pub enum Style {
     Line,
     /// A line of this width, which still shows when a later one is drawn over it.
-Wide(u32),
-/// A line with a dot at each point.
+    Wide(u32),
+    /// A line with a dot at each point.
     Marked,
     /// A cross at each point, and no line.
     Crosses,

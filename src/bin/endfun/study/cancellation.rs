@@ -82,8 +82,10 @@ impl Setup {
         if matches!(kind, MapKind::Se | MapKind::Sde) {
             constants.l0.get_or_insert_with(|| "0.5".into());
         }
-        if kind == MapKind::Se { constants.alpha0.get_or_insert_with(|| "0.55".into()); }
-let doubling = || (3..=if kind == MapKind::Se { 13 } else { 11 }).map(|k| 1 << k).collect();
+        if kind == MapKind::Se {
+            constants.alpha0.get_or_insert_with(|| "0.55".into());
+        }
+        let doubling = || (3..=if kind == MapKind::Se { 13 } else { 11 }).map(|k| 1 << k).collect();
         let degrees = self.degrees.clone().unwrap_or_else(doubling);
         Ok(study.cancellation(&constants.schedule(kind, CONSTANT_BITS)?, self.alpha, &degrees)?)
     }

@@ -159,11 +159,15 @@ fn study<T: Real>(arguments: &Arguments) -> Outcome {
             ("law", law.replace("√n", "sqrt(n)").into()),
             ("fitted_rate", found.fitted_rate.map(rounded).into()),
             ("predicted_rate", regularity.map(|r| rounded(r.rate(&schedule))).into()),
-            ("prediction", match arguments.map {
-    MapKind::E | MapKind::Se => "sharp, if f has no singularity nearer than beta",
-    _ => "a lower bound, if f has no singularity nearer than beta",
-}.into()),
-("tau", regularity.map(|r| rounded(r.tau())).into()),
+            (
+                "prediction",
+                match arguments.map {
+                    MapKind::E | MapKind::Se => "sharp, if f has no singularity nearer than beta",
+                    _ => "a lower bound, if f has no singularity nearer than beta",
+                }
+                .into(),
+            ),
+            ("tau", regularity.map(|r| rounded(r.tau())).into()),
         ],
     }
     .print(&arguments.layout)

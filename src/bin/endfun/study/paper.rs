@@ -32,9 +32,10 @@ pub struct Arguments {
 
 /// A figure, and a table that sums it up, which may be empty.
 type Made = Outcome<(Figure, Vec<Vec<String>>)>;
+type Maker = fn(&Steps) -> Made;
 
 /// Each figure's name, the number of steps that it reports, and how it is made.
-const FIGURES: [(&str, usize, fn(&Steps) -> Made); 11] = [
+const FIGURES: [(&str, usize, Maker); 11] = [
     ("convergence", 8, convergence),
     ("resolution-e-se", 6, resolution_e_se),
     ("resolution-de-sde", 6, resolution_de_sde),
@@ -199,8 +200,10 @@ fn resolutions(
             ratios.clone().map(|(x, y)| (x, y * limit)),
         );
         // DE has one limit for all its constants.
-if choice.0 == MapKind::De && colour + 1 < choices.len() { continue; }
-let colour = if choice.0 == MapKind::De { BLACK } else { colour };
+        if choice.0 == MapKind::De && colour + 1 < choices.len() {
+            continue;
+        }
+        let colour = if choice.0 == MapKind::De { BLACK } else { colour };
         panel.add(
             format!("limit, {limit:.2}"),
             (colour, Style::Dashed),
@@ -263,8 +266,7 @@ fn kinks(steps: &Steps, kind: MapKind, omegas: [f64; 3]) -> Made {
 }
 
 fn hidden_kinks(steps: &Steps) -> Made {
-    let cases =
-        [(MapKind::E, 140.0),  (MapKind::Se, 4000.0), (MapKind::Se, 8000.0)];
+    let cases = [(MapKind::E, 140.0), (MapKind::Se, 4000.0), (MapKind::Se, 8000.0)];
     let panels = steps.map(&cases, |&(kind, omega)| kink(kind, omega, true))?;
     figure("Kinks that f64 hides, for exp(−2πiωx)", 3, panels)
 }
@@ -303,7 +305,8 @@ fn overview(steps: &Steps) -> Made {
     let mut singular = Panel::of_errors("A singular end: x^(1/3)", "degree n");
     let mut waves = resolution::per_wavelength("A wave: exp(−2πiωx) to 1%");
     let looks = [(2, Style::Marked), (3, Style::Wide(10)), (1, Style::Marked), (0, Style::Marked)];
-    for ((choice, rows), look) in FOR_THE_CUBE_ROOT.iter().zip(found).zip(looks) { singular.add(choice.name(), look, errors(&rows));
+    for ((choice, rows), look) in FOR_THE_CUBE_ROOT.iter().zip(found).zip(looks) {
+        singular.add(choice.name(), look, errors(&rows));
     }
     let choices = [(0.5, 0.0), (0.8, 0.2), (1.0, 0.0), (1.0, 0.2)];
     let choices: Vec<Choice> = FOR_THE_CUBE_ROOT
@@ -315,7 +318,8 @@ fn overview(steps: &Steps) -> Made {
     let found = steps.map(&choices, |choice| {
         choice.resolution(false, &omegas[..if choice.0 == MapKind::E { 4 } else { omegas.len() }])
     })?;
-    for ((choice, rows), look) in choices.iter().zip(found).zip(looks) { waves.add(choice.name(), look, resolution::measured(&rows));
+    for ((choice, rows), look) in choices.iter().zip(found).zip(looks) {
+        waves.add(choice.name(), look, resolution::measured(&rows));
     }
     figure(
         "SDE converges nearly as fast as DE, and resolves waves as well as SE",
