@@ -273,7 +273,7 @@ fn hidden_kinks(steps: &Steps) -> Made {
 
 fn comparisons(steps: &Steps) -> Made {
     let l0s = numbers(comparison::L0S)?;
-    let cases = [("f₁", Example::F1, 10), ("f₂", Example::F2, 13), ("f₃", Example::F3, 12)];
+    let cases = [("f₁", Example::F1, 10), ("f₂", Example::F2, 12), ("f₃", Example::F3, 12)];
     let races = steps.map(&cases, |&(_, example, digits)| {
         Ok(Study::<f64>::example(unit_interval().digits(digits), example)?.comparison(&l0s)?)
     })?;
