@@ -306,7 +306,7 @@ fn overview(steps: &Steps) -> Made {
     let mut waves = resolution::per_wavelength("A wave: exp(−2πiωx) to 1%");
     let looks = [(2, Style::Marked), (3, Style::Wide(10)), (1, Style::Marked), (0, Style::Marked)];
     for ((choice, rows), look) in FOR_THE_CUBE_ROOT.iter().zip(found).zip(looks) {
-        singular.add(choice.name(), look, errors(&rows));
+        singular.add(choice.name(), (look.0, Style::Marked), errors(&rows));
     }
     let choices = [(0.5, 0.0), (0.8, 0.2), (1.0, 0.0), (1.0, 0.2)];
     let choices: Vec<Choice> = FOR_THE_CUBE_ROOT
