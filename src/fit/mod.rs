@@ -4,14 +4,12 @@ mod automatic;
 mod fixed;
 mod grid;
 mod ladder;
-mod model;
 mod outcome;
 mod run;
 pub(crate) mod sampler;
 mod spectrum;
 mod survey;
 mod tail;
-mod zoom;
 
 use std::fmt;
 use std::ops::ControlFlow;

@@ -26,6 +26,13 @@ pub(super) struct Band {
     pub(super) widespread: bool,
 }
 
+impl Band {
+    /// How many cells of a grid lie between the peak and the nearer cut.
+    pub(super) fn cells_from_cut(&self, degree: usize) -> f64 {
+        self.peak.min(1.0 - self.peak) * degree as f64
+    }
+}
+
 /// A straight line through the last stretch of the envelope.
 pub(super) struct Decay {
     /// The degree at which the tail will be within the target.
@@ -91,7 +98,7 @@ impl<'a, T: Real> Spectrum<'a, T> {
         Band {
             sup: shift + most.log2() / 2.0,
             peak: peak as f64 / count as f64,
-            widespread: large > (count / 8).min(48),
+            widespread: large > (count / 8).clamp(20, 48),
         }
     }
 
@@ -109,7 +116,32 @@ impl<'a, T: Real> Spectrum<'a, T> {
                 unseen = unseen.min(self.band(first, false).sup + bands);
             }
         }
-        unseen
+        if unseen <= enough { unseen.max(self.algebraic_tail(enough)) } else { unseen }
+    }
+
+    /// What lies beyond the degree if each octave of terms is a fixed share of the last. Aliasing
+    /// can hide such a slow tail from the top coefficients. It matters only if it is near `enough`.
+    pub(super) fn algebraic_tail(&self, enough: f64) -> f64 {
+        let degree = self.degree();
+        if degree < 8 || self.envelope[degree / 2] > enough + 4.0 {
+            return f64::NEG_INFINITY;
+        }
+        let [lower, upper] =
+            [degree / 4..degree / 2, degree / 2..degree + 1].map(|octave| self.norm(octave, 2.0));
+        let share = (upper - lower + 0.5).exp2();
+        if share.is_nan() || share < 1.0 / 40.0 || upper > enough + 4.0 {
+            return f64::NEG_INFINITY;
+        }
+        // Interpolation doubles the tail. Noise has no tail, and that of a jump does not add up.
+        let band = self.band(degree / 2, false);
+        let octaves = if share < 0.8 {
+            share / (1.0 - share)
+        } else if self.band(degree / 2, true).widespread {
+            1.0
+        } else {
+            2.0
+        };
+        band.sup + (2.0 * octaves).log2()
     }
 
     /// The least degree, to within 1%, beyond which the terms sum to at most `allowed` for every

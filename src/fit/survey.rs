@@ -180,24 +180,33 @@ impl<'a, T: Real> Survey<'a, T> {
             Accuracy { scale: self.scale, interior: nothing, ends: [nothing; 2], vanishes };
         let mut piece = Piece { domain, chart, weight, series, accuracy };
 
-        let between_cuts = |side: usize| {
-            self.tails[side].rungs.iter().take_while(move |rung| rung.depth < depths[side])
-        };
-        let inside: Vec<_> =
-            between_cuts(0).chain(between_cuts(1)).map(|rung| &rung.probe).collect();
-        let sites: Vec<_> = inside.iter().map(|probe| probe.site.clone()).collect();
-        let mut worst = &self.tails[0].rungs[0].probe.site;
-        for (probe, value) in inside.iter().zip(piece.bounded_at(&sites)) {
-            let error = probe.value.log2_distance(&value);
-            if error > piece.accuracy.interior {
-                (piece.accuracy.interior, worst) = (error, &probe.site);
-            }
-        }
+        let (error, worst) = self.worst_between(&piece, depths);
+        piece.accuracy.interior = error;
         for side in Side::BOTH {
             let error =
                 self.tails[side as usize].error_beyond(depths[side as usize], &piece.at_cut(side));
             piece.accuracy.ends[side as usize] = error;
         }
         (piece, worst.clone())
+    }
+
+    /// The largest error of a piece at the survey's points between two depths, and its site.
+    fn worst_between(&self, piece: &Piece<T>, depths: [f64; 2]) -> (f64, &Site<T>) {
+        let above = |side: usize| {
+            self.tails[side].rungs.iter().take_while(move |rung| rung.depth < depths[side])
+        };
+        let probes: Vec<_> = above(0).chain(above(1)).map(|rung| &rung.probe).collect();
+        let sites: Vec<_> = probes.iter().map(|probe| probe.site.clone()).collect();
+        let errors = probes
+            .iter()
+            .zip(piece.bounded_at(&sites))
+            .map(|(probe, value)| (probe.value.log2_distance(&value), &probe.site));
+        let none = (f64::NEG_INFINITY, &self.tails[0].rungs[0].probe.site);
+        errors.fold(none, |worst, next| if next.0 > worst.0 { next } else { worst })
+    }
+
+    /// The largest error of a piece at all points that the survey has by now.
+    pub(super) fn recheck(&self, piece: &Piece<T>) -> f64 {
+        self.worst_between(piece, Self::cut_depths(&piece.chart)).0
     }
 }

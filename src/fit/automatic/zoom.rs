@@ -1,22 +1,25 @@
 //! A close look at the place where a fit is worst, to learn whether a finer grid would help.
 //!
-//! Eighth differences on a short stencil shrink by 2¹⁶ when its step is quartered if `f` is smooth
+//! Eighth differences of the error on a short stencil shrink by 2¹⁶ when its step is quartered if `f` is smooth
 //! at that scale, by `4^p` at a singularity like `|x|^p`, and not at all on noise or a jump.
 
-use super::sampler::Sampler;
 use crate::approximant::Chart;
 use crate::error::Result;
+use crate::fit::sampler::{Probe, Sampler};
 use crate::map::Site;
-use crate::scalar::{Real, RealExt};
+use crate::scalar::{Parts, Real, RealExt};
+use crate::series::Series;
 
 const ORDER: usize = 8;
-const REACH: i64 = 8;
+const REACH: i64 = 12;
 /// A fall by this many bits at one quartering counts as smooth.
 const SMOOTH_FALL: f64 = 12.0;
 
 pub(super) struct Zoom<T> {
     /// Whether the function turned out smooth, as opposed to singular or noisy.
     pub(super) smooth: bool,
+    /// Whether the error stayed as large through several magnifications, as noise and jumps do.
+    pub(super) persistent: bool,
     /// Roughly the degree that would resolve the feature, or hide it below the target.
     pub(super) degree: f64,
     pub(super) site: Site<T>,
@@ -34,23 +37,29 @@ pub(super) struct Levels {
 
 pub(super) fn zoom<T: Real>(
     sampler: &Sampler<T>,
-    chart: &Chart<T>,
-    mut u: T,
-    degree: usize,
+    (chart, series): (&Chart<T>, &Parts<Series<T>>),
+    start: f64,
     levels: Levels,
 ) -> Result<Zoom<T>> {
-    let mut step = u.int(1).over(degree.max(32) as i64);
+    let mut u = T::from_f64(start, sampler.bits());
+    // At the spacing of the nodes, the stencil might see no error at all.
+    let mut step = u.int(2).over(5 * series.re.degree().max(16) as i64);
     let finest = -f64::from(sampler.bits().min(66) - 4);
-    let (mut last, mut smooth_from) = (f64::NEG_INFINITY, None);
+    let (mut last, mut smooth_from, mut seen) = (f64::NEG_INFINITY, None, Vec::new());
     loop {
-        let margin = step.clone().times(REACH);
-        let centre = u.larger(margin.clone()).smaller((-margin).plus(1));
+        let centre = u;
         let at = |k: i64| step.clone().times(k) + &centre;
-        let sites: Vec<_> = (-REACH..=REACH).map(|k| chart.site_at(&at(k))).collect();
+        let us: Vec<T> = (-REACH..=REACH).map(at).collect();
+        let sites: Vec<_> = us.iter().map(|u| chart.site_at(u)).collect();
+        // The stencil may reach beyond a cut, about which the series is even.
+        let mirror = |u: &T| (-(-u.clone().abs()).plus(1).abs()).plus(1).abs();
+        let us: Vec<T> = us.iter().map(mirror).collect();
+        let fitted = series.as_ref().map(|part| part.eval_many(&us)).into_rows();
+        let error = |(f, p): (Probe<T>, Parts<T>)| f.value.zip(p).map(|(f, p)| f - p);
         let mut differences: Vec<_> =
-            sampler.probes(&sites)?.into_iter().map(|probe| probe.value).collect();
+            sampler.probes(&sites)?.into_iter().zip(fitted).map(error).collect();
         for _ in 0..ORDER {
-            let halved = |pair: &[crate::scalar::Parts<T>]| {
+            let halved = |pair: &[Parts<T>]| {
                 pair[1]
                     .clone()
                     .zip(pair[0].as_ref())
@@ -63,6 +72,7 @@ pub(super) fn zoom<T: Real>(
             .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best });
         u = at(index as i64 + ORDER as i64 / 2 - REACH);
 
+        seen.push(level);
         let resolution = 1.0 / step.to_f64();
         let faint = level <= levels.negligible;
         let fell = level <= last - SMOOTH_FALL;
@@ -86,7 +96,9 @@ pub(super) fn zoom<T: Real>(
             );
             let x = x.unwrap_or_else(|| sampler.domain.describe(&site));
             let smooth = degree.is_finite() && (smooth_from.is_some() || last == f64::NEG_INFINITY);
-            return Ok(Zoom { smooth, degree, site, x });
+            let highest =
+                |skip: usize| seen.iter().skip(skip).copied().fold(f64::NEG_INFINITY, f64::max);
+            return Ok(Zoom { smooth, persistent: highest(4) > highest(0) - 3.0, degree, site, x });
         }
         (last, step) = (level, step.ldexp(-2));
     }

@@ -65,28 +65,48 @@ impl Shape {
 }
 
 /// What one grid showed.
+pub(super) struct Finding {
+    /// The degree that the shape needs, and the part of it that goes to waves.
+    pub(super) degree: f64,
+    pub(super) plateau: f64,
+    /// Where the error is largest.
+    pub(super) depth: f64,
+    /// Whether the coefficients bear `degree` out; if not, it is only a guess from below.
+    pub(super) is_measured: bool,
+    /// The degree of the grid, if `degree` is only an extrapolation from it.
+    pub(super) beyond: Option<f64>,
+}
+
 struct Obstacle {
     shape: Shape,
-    depth: f64,
-    /// Nodes per unit of depth there: in all, and for the waves alone.
-    nodes: f64,
-    wave_nodes: f64,
-    degree: f64,
+    finding: Finding,
+    /// The share of the degree that is due to `f` at a fixed place, and not to the map itself.
+    fixed: f64,
+    /// The depths at which the difficulty may lie, each with the shape's density there.
+    places: Vec<(f64, f64)>,
 }
+
+/// The next three are empirical. The share of [`Shape::own_degree`] that a typical function pays.
+const OWN_SHARE: f64 = 0.9;
+/// Below this multiple of its own cost, a map is limited mostly by its own singularities.
+const MOSTLY_OWN: f64 = 1.8;
+/// A map bends at distances down to its strip's width over this.
+const BEND: f64 = 30.0;
+
+/// The depth of the middle of the interval, or just beside it.
+const MIDDLE: f64 = LN_2 * 1.001;
 
 pub(super) struct Model {
     kind: Option<MapKind>,
     alpha: Option<f64>,
     obstacles: Vec<Obstacle>,
-    /// The share of a map's own cost that `f` has been seen to pay.
-    own_share: f64,
 }
 
 impl Model {
     /// The caller may have fixed the kind of map, and α.
     pub(super) fn new(kind: Option<MapKind>, alpha: Option<f64>) -> Self {
         let kind = kind.or(alpha.map(|_| MapKind::Sde));
-        Model { kind, alpha, obstacles: Vec::new(), own_share: 1.0 }
+        Model { kind, alpha, obstacles: Vec::new() }
     }
 
     fn shape(&self, kind: MapKind, alpha: f64) -> Shape {
@@ -122,28 +142,34 @@ impl Model {
         shapes
     }
 
-    /// Notes that a shape needs `degree`, of which `plateau` goes to waves, for a feature at `depth`.
     pub(super) fn observe(
         &mut self,
         shape: &Shape,
         depths: [f64; 2],
         digits: f64,
-        depth: f64,
-        degree: f64,
-        plateau: f64,
+        finding: Finding,
     ) {
-        let depth = depth.max(LN_2 * 1.001);
-        let density = shape.density(shape.lengths(depths).iter().sum(), depth);
-        self.own_share =
-            self.own_share.min((degree - plateau) / shape.own_degree(depths, digits)).max(0.7);
+        let (span, own) = (shape.lengths(depths).iter().sum(), shape.own_degree(depths, digits));
+        // Waves leave their error where the map bends, and that place moves with α.
+        let at_the_bend = finding.plateau > 0.2 * finding.degree
+            && (-finding.depth).exp() > shape.strip().min(0.25) / BEND;
+        let suspects = [finding.depth.max(MIDDLE)].into_iter().chain(at_the_bend.then_some(MIDDLE));
+        let places = suspects.map(|depth| (depth, shape.density(span, depth))).collect();
+        let fixed = if finding.degree < MOSTLY_OWN * own && finding.is_measured {
+            1.0 - 0.8 * own / finding.degree
+        } else {
+            1.0
+        };
         self.obstacles.retain(|obstacle| obstacle.shape != *shape);
-        self.obstacles.push(Obstacle {
-            shape: shape.clone(),
-            depth,
-            nodes: degree * density,
-            wave_nodes: plateau * density,
-            degree,
-        });
+        if finding.is_measured && finding.beyond.is_none() {
+            // An extrapolation may be far out, and must not bar the way to a shorter series.
+            for earlier in self.obstacles.iter_mut().map(|obstacle| &mut obstacle.finding) {
+                let least = earlier.beyond.map_or(1.0, |grid| grid / earlier.degree).min(1.0);
+                (earlier.degree, earlier.plateau) =
+                    (earlier.degree * least, earlier.plateau * least);
+            }
+        }
+        self.obstacles.push(Obstacle { shape: shape.clone(), finding, fixed, places });
     }
 
     /// The degree that a shape was seen to need.
@@ -151,30 +177,37 @@ impl Model {
         self.obstacles
             .iter()
             .find(|obstacle| obstacle.shape == *shape)
-            .map(|obstacle| obstacle.degree)
+            .map(|obstacle| obstacle.finding.degree)
     }
 
     fn predict(&self, shape: &Shape, depths: [f64; 2], digits: f64, to_beat: f64) -> f64 {
-        if let Some(degree) = self.tried(shape) {
-            return degree;
-        }
         let span: f64 = shape.lengths(depths).iter().sum();
-        let own = self.own_share * span * digits * LN_2 / (PI * shape.strip());
+        let own = OWN_SHARE * span * digits * LN_2 / (PI * shape.strip());
         let needs = self.obstacles.iter().filter(|_| own < to_beat).map(|obstacle| {
-            let density = shape.density(span, obstacle.depth);
-            (obstacle.nodes / density).max(obstacle.wave_nodes / density + own)
+            let thinning =
+                obstacle.places.iter().map(|&(depth, had)| had / shape.density(span, depth));
+            let thinning = thinning.fold(f64::INFINITY, f64::min);
+            let Finding { degree, plateau, .. } = obstacle.finding;
+            // The singularities of a map cost least near α = 1: a smaller α brings them nearer, and a
+            // larger one makes them as strong as those of DE.
+            let remoteness =
+                |shape: &Shape| shape.0.alpha().map_or(4.0, |alpha| alpha.log2().abs());
+            let eased = remoteness(shape) < (remoteness(&obstacle.shape) - 0.5).min(0.6);
+            (degree * if eased { obstacle.fixed } else { 1.0 } * thinning)
+                .max(plateau * thinning + own)
         });
         needs.fold(own, f64::max)
     }
 
-    /// The shape with the least predicted degree, and that degree.
+    /// The untried shape with the least predicted degree, and that degree.
     pub(super) fn best(&self, depths: [f64; 2], digits: f64) -> (Shape, f64) {
         let mut best = (self.plain(), f64::INFINITY);
-        for shape in self.candidates().into_iter().rev() {
+        for shape in self.candidates().into_iter().rev().filter(|shape| self.tried(shape).is_none())
+        {
             // A span is at least about 1, so most small α fail on their own cost alone.
-            if self.own_share * 0.5 * digits * LN_2 / (PI * shape.strip()) < best.1 {
+            if OWN_SHARE * 0.5 * digits * LN_2 / (PI * shape.strip()) < best.1 {
                 let degree = self.predict(&shape, depths, digits, best.1);
-                if degree <= best.1 {
+                if degree < best.1 {
                     best = (shape, degree);
                 }
             }
