@@ -7,8 +7,8 @@ use rug::ops::AssignRound;
 use super::real::COARSE;
 use super::{Fault, Interval};
 
-/// Arguments beyond two to this power are not reduced, since π would need as many bits.
-const REDUCIBLE_EXPONENT: i32 = 1 << 19;
+/// Arguments beyond two to this power are not reduced: every sample would need as many bits.
+const REDUCIBLE_EXPONENT: i32 = 1 << 14;
 
 impl Interval {
     pub(super) fn is_reducible(&self) -> bool {

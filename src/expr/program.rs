@@ -56,6 +56,7 @@ impl Op {
         match self {
             Op::Call(Elementary::Gamma) => 8192.0,
             Op::Call(Elementary::Erf | Elementary::BesselJ(_)) => 256.0,
+            Op::Sn => 16.0,
             _ if self.is_function() => 1.0,
             _ => 1.0 / 64.0,
         }

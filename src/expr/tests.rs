@@ -95,7 +95,7 @@ fn values_that_do_not_exist_are_errors_with_a_reason() {
         ("sqrt(x-2)", "0", "0.5", "sqrt is outside its real domain"),
         ("x^(1/3)", "0", "-0.5", "cbrt"),
         ("exp(1/x)", "0", "1e-300", "overflows"),
-        ("sin(1e999999*x)", "0", "0.3", "too large an angle"),
+        ("sin(1e9999*x)", "0", "0.3", "too large an angle"),
         ("sin(exp(exp(20*x)))", "1", "0", "too large an angle"),
     ] {
         match sample(text, anchor, offset) {
