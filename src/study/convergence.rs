@@ -135,8 +135,8 @@ fn slope(points: &[(f64, f64)]) -> Option<f64> {
     Some(joint / spread).filter(|slope| slope.is_finite())
 }
 
-/// The least exponent over all ends. If `f − f(end)` behaves like `dᵗ`, its change from `d` to `d²`
-/// is about `d⁻ᵗ` times that from `d²` to `d⁴`. The least `d` that rounding allows is used.
+/// The least exponent over all ends. If `f − f(end)` behaves like `d^τ`, its change from `d` to `d²`
+/// is about `d^−τ` times that from `d²` to `d⁴`. The least `d` that rounding allows is used.
 fn regularity<T: Real>(bench: &Bench<T>) -> Result<Option<Regularity>> {
     let mut least = f64::INFINITY;
     for sampler in &bench.samplers {

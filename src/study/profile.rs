@@ -4,16 +4,20 @@ use std::f64::consts::{LN_2, LN_10};
 
 use super::measure::values_at;
 use super::{Magnitude, Study};
-use crate::approximant::{Approximant, Piece};
+use crate::approximant::{Approximant, Chart, Piece};
 use crate::error::{Error, Result, Side};
 use crate::fit::sampler::{Sampler, optional, site_at_depth};
-use crate::map::Site;
+use crate::map::{Map, Site};
 use crate::scalar::{Kernel, Parts, Real, RealExt, Value};
+use crate::series::Series;
 
 /// Distances from each end at which the error is reported, for one piece at a low precision.
 const DEPTHS: usize = 120;
 /// Each stands for so many samples, which keeps the error's zeros out of the picture.
 const GROUP: usize = 4;
+
+/// The highest precision of a graph.
+const GRAPH_BITS: u32 = 64;
 
 /// The result of [`Study::profile`].
 #[derive(Clone, Debug)]
@@ -21,6 +25,7 @@ const GROUP: usize = 4;
 pub struct Profile<V: Value> {
     /// For each piece, pairs of `x` and the approximant there, evenly spaced and close enough to
     /// follow its oscillations. A half line is followed until the function has nearly settled.
+    /// The values are for drawing: they have at most 64 bits.
     pub graph: Vec<Vec<(V::Real, V)>>,
     /// For each piece, the moduli of its coefficients.
     pub coefficients: Vec<Vec<Magnitude>>,
@@ -66,8 +71,9 @@ impl<T: Real> Study<'_, T> {
             let modulus = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone());
             (0..=piece.degree()).map(|k| Magnitude(modulus(k).log2_abs())).collect()
         };
+        let graphs = pieces.iter().map(|piece| Ok(graph(&rough(piece)?, pieces.len())));
         Ok(Profile {
-            graph: pieces.iter().map(|piece| graph(piece, pieces.len())).collect(),
+            graph: graphs.collect::<Result<_>>()?,
             coefficients: pieces.iter().map(moduli).collect(),
             errors,
         })
@@ -107,6 +113,23 @@ fn errors_towards<T: Real>(
     Ok(errors.chunks(GROUP).map(highest).collect())
 }
 
+/// The piece with no more bits, and so no more terms, than a graph needs.
+fn rough<T: Real>(piece: &Piece<T>) -> Result<Piece<T>> {
+    let bits = piece.domain.bits().min(GRAPH_BITS);
+    let size = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone()).log2_abs();
+    let sizes: Vec<f64> = (0..=piece.degree()).map(size).collect();
+    let least = sizes.iter().copied().fold(f64::NEG_INFINITY, f64::max) - f64::from(bits);
+    let degree = sizes.iter().rposition(|&size| size > least).unwrap_or(0).max(1);
+    let rounded = |value: &T| value.with_bits(bits);
+    let chopped =
+        |s: &Series<T>| Series::new(s.coefficients()[..=degree].iter().map(rounded).collect());
+    let map = Map::new(piece.map().kind(), piece.map().alpha().map(rounded))?;
+    let mut rough = piece.clone();
+    rough.chart = Chart { map, lengths: piece.lengths().map(rounded) };
+    rough.series = piece.series.as_ref().map(chopped);
+    Ok(rough)
+}
+
 /// The approximant at distances from a finite end, where it has a value.
 fn values_from<T: Real>(piece: &Piece<T>, from: Side, offsets: Vec<T>) -> Vec<(T, Parts<T>)> {
     let domain = &piece.domain;
@@ -118,10 +141,14 @@ fn values_from<T: Real>(piece: &Piece<T>, from: Side, offsets: Vec<T>) -> Vec<(T
         domain.site(if from == Side::Left { [offset, rest] } else { [rest, offset] })
     };
     let sites: Vec<Site<T>> = offsets.into_iter().map(site).collect();
-    let values = sites.iter().zip(piece.bounded_at(&sites));
-    let point =
-        |(site, value)| Some((domain.point(site, 0, 0).x, piece.weighted(site, value).ok()?));
-    values.filter_map(point).collect()
+    let bits = piece.lengths()[0].bits();
+    let rounded =
+        |site: &Site<T>| Site { side: site.side, distance: site.distance.with_bits(bits) };
+    let rounded: Vec<Site<T>> = sites.iter().map(rounded).collect();
+    let values = rounded.iter().zip(piece.bounded_at(&rounded));
+    let values = values.map(|(site, value)| piece.weighted(site, value).ok());
+    let point = |(site, value): (_, Option<_>)| Some((domain.point(site, 0, 0).x, value?));
+    sites.iter().zip(values).filter_map(point).collect()
 }
 
 /// How far along a half line the function still differs from its limit by 2% of its variation.

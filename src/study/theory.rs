@@ -95,7 +95,7 @@ impl Regularity {
         Ok(Schedule { unshifted: schedule.unshifted, ..balanced })
     }
 
-    /// The leading term of the error at one degree, `max(exp(−βπn/2L), x_Lᵗ)`, where `x_L` is the
+    /// The leading term of the error at one degree, `max(exp(−βπn/2L), x_L^τ)`, where `x_L` is the
     /// distance from a cut to its end. It has no constant factor, and is not a bound.
     ///
     /// # Errors
@@ -106,11 +106,11 @@ impl Regularity {
         Ok(Magnitude::from_ln(interior.max(self.tau * ln_cut(&chart))))
     }
 
-    /// The bound of the paper's general lemma, `3N·Cᵗ/b + 114M·n·exp(−βπn/2L)/b²`, with
+    /// The bound of the paper's general lemma, `3N·C^τ/b + 114M·n·exp(−βπn/2L)/b²`, with
     /// `b = min(β, 1)` and `C` a bound on `|ψ⁻¹|` within β of `−L`.
     ///
     /// `strip_bound` is `M`, a bound on `|F|` in the strip. `holder_bound` is `N`, a bound on
-    /// `|f − f(end)|/distanceᵗ` within β of `±L` and also on the real line beyond.
+    /// `|f − f(end)|/distance^τ` within β of `±L` and also on the real line beyond.
     ///
     /// # Errors
     /// [`Error::Parameter`] unless both bounds are positive, `L ≤ n`, and the disc round the cut

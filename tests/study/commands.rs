@@ -80,6 +80,8 @@ fn resolution_prints_omega_and_n() {
 fn comparison_and_cancellation_list_every_case() {
     let rows = text("study comparison sqrt(x) --digits 5 --l0 0.8 --csv");
     assert_eq!(rows.lines().filter(|row| row.contains(",chebyshev,")).count(), 4);
+    let kink = run("study comparison abs(x-0.3)");
+    assert!(kink.status.code() == Some(1) && kink.stderr.starts_with(b"error: f is not smooth"));
     let found = json("study cancellation --bits 24,53 --n 16,64");
     let rows = found["rows"].as_array().unwrap();
     assert_eq!(rows.len(), 12);

@@ -87,8 +87,8 @@ fn the_balanced_alpha_beats_the_printed_one() {
         let found = example(Example::CubeRoot).convergence(&schedule, &[512, 1024, 2048]);
         found.unwrap().fitted_rate.unwrap()
     };
-    assert_within(rate(balanced), 1.01, 0.05);
-    assert_within(rate(printed), 0.62, 0.1);
+    assert_within(rate(balanced), std::f64::consts::PI * 0.1_f64.sqrt(), 0.05);
+    assert_within(rate(printed), (0.1 * std::f64::consts::PI).sqrt(), 0.1);
 }
 
 #[test]

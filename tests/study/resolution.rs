@@ -37,10 +37,11 @@ fn e_needs_the_square_of_the_frequency() {
 
 #[test]
 fn de_needs_a_logarithm_more_than_the_frequency() {
-    let expected = [(100.0, 5.02), (400.0, 4.46), (1600.0, 4.17)];
+    let expected = [(100.0, 5.02), (400.0, 4.46)];
     let found = constants(Schedule::de(1.0).unwrap(), |w| w * w.ln(), &expected);
     // Each factor of 4 in ω adds about π·log 4 points to a wavelength.
-    let added = found[2] * 1600_f64.ln() - found[1] * 400_f64.ln();
+    let higher = resolution(&Schedule::de(1.0).unwrap(), &[1600.0], 0.01).unwrap()[0];
+    let added = higher.points_per_wavelength() - found[1] * 400_f64.ln();
     assert_within(added, PI * 4_f64.ln(), 0.1);
 }
 

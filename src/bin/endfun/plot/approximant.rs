@@ -26,7 +26,7 @@ impl Plot {
             let profile = Study::of_formula(fit.clone(), formula)?.profile(p)?;
 
             Ok(Figure {
-                title: format!("n = {} at {} bits : {formula}", p.degree(), p.bits()),
+                title: format!("n = {} at {} bits: {formula}", p.degree(), p.bits()),
                 columns: 3,
                 panels: vec![graph(&profile), coefficients(&profile), errors(&profile, p)],
             })

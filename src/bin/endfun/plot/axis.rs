@@ -26,7 +26,11 @@ impl Axis {
         let (low, high) =
             extremes.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
         let margin = match (high - low, scale) {
-            (span, Scale::Log) => (0.03 * span).max((1.05 - span) / 2.0),
+            // Wide enough for two ticks, which plain numbers have twice a decade.
+            (span, Scale::Log) if low > -3.0 && high < 5.0 => {
+                (0.03 * span).max((1.05 - span) / 2.0)
+            }
+            (span, Scale::Log) => (0.03 * span).max((2.05 - span) / 2.0),
             (span, _) if span > 1e-6 * high.abs() => 0.03 * span,
             _ => 0.5 * if high == 0.0 { 1.0 } else { high.abs() },
         };

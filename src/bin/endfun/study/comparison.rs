@@ -1,5 +1,6 @@
 //! `endfun study comparison`.
 
+use endfun::num_complex::Complex;
 use endfun::rug::Float;
 use endfun::study::{Basis, Contender, Study};
 use endfun::{Formula, MapKind, Real};
@@ -9,7 +10,7 @@ use super::{capitals, numbers, rounded};
 use crate::failure::Outcome;
 use crate::options::{Problem, function};
 use crate::output::{Layout, note};
-use crate::plot::{BLACK, Figure, Panel, Plot, Style, errors};
+use crate::plot::{BLACK, Figure, Panel, Plot, Scale, Style, errors};
 use crate::progress::Bar;
 
 /// The paper's `L` of 0.7, 1.3 and 2, and a shorter one.
@@ -55,7 +56,10 @@ fn compare<T: Real>(
     let fit = arguments.problem.fit::<T>(bits, digits)?;
     let fit = arguments.max_n.into_iter().fold(fit, endfun::Fit::max_degree);
     let bar = Bar::new("samples");
-    let race = Study::of_formula(bar.watch(fit), formula)?.comparison(&numbers(&arguments.l0)?)?;
+    let (fit, l0s) = (bar.watch(fit), numbers(&arguments.l0)?);
+    // If no method can succeed, an automatic fit soon finds that out, and names the cause.
+    fit.run_formula::<Complex<T>>(formula)?;
+    let race = Study::of_formula(fit, formula)?.comparison(&l0s)?;
     drop(bar);
     if race.iter().any(|entry| entry.degree.is_none()) {
         note("note: a row without n misses the tolerance at the highest degree (--max-n)");
@@ -96,8 +100,12 @@ pub fn table<T: Real>(race: &[Contender<T>]) -> Table {
 pub fn panels<T: Real>(race: &[Contender<T>], prefix: &str) -> [Panel; 2] {
     [[MapKind::E, MapKind::Se], [MapKind::De, MapKind::Sde]].map(|kinds| {
         let title = format!("{prefix}{} and {}", capitals(kinds[0]), capitals(kinds[1]));
-        let mut panel = Panel::of_errors(title, "n");
         let entries = race.iter().filter(|entry| kinds.contains(&entry.schedule.kind()));
+        // One slow method must not squeeze the others against the axis.
+        let ends = entries.clone().filter_map(|entry| Some(entry.curve.last()?.degree));
+        let is_wide = ends.clone().max() > ends.min().map(|least| 12 * least);
+        let scale = if is_wide { Scale::Log } else { Scale::Linear };
+        let mut panel = Panel::new(title, ("n", scale), ("largest error", Scale::Log));
         let parametrised = entries.clone().filter(|entry| entry.basis == Basis::Cosine);
         let l0s: Vec<f64> = parametrised.filter_map(|entry| entry.l0).collect();
         for entry in entries {
@@ -110,7 +118,8 @@ pub fn panels<T: Real>(race: &[Contender<T>], prefix: &str) -> [Panel; 2] {
                 (Basis::Cosine, None) => (map, Style::Line),
                 _ => (format!("{map} with Chebyshev"), Style::Dashed),
             };
-            panel.add(name, (colour, style), errors(&entry.curve));
+            let placed = |(n, error): (f64, f64)| (if is_wide { n.log10() } else { n }, error);
+            panel.add(name, (colour, style), errors(&entry.curve).map(placed));
         }
         panel
     })

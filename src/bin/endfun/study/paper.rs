@@ -183,11 +183,12 @@ fn deep_convergence(steps: &Steps) -> Made {
 fn resolutions(
     steps: &Steps,
     choices: [Choice; 3],
-    highest: f64,
+    [lowest, highest]: [f64; 2],
     ratio: &str,
     limit: fn(Choice) -> f64,
 ) -> Outcome<Panel> {
-    let omegas: Vec<f64> = (0..7).rev().map(|k| (highest / 1.8_f64.powi(k)).round()).collect();
+    let omega = |k: u8| (lowest * (highest / lowest).powf(f64::from(k) / 5.0)).round();
+    let omegas: Vec<f64> = (0..=5).map(omega).collect();
     let found = steps.map(&choices, |choice| choice.resolution(true, &omegas))?;
     let mut panel = Panel::new(capitals(choices[0].0), ("ω", Scale::Log), (ratio, Scale::Linear));
     for (colour, (choice, rows)) in choices.into_iter().zip(found).enumerate() {
@@ -215,18 +216,18 @@ fn resolutions(
 
 fn linear_resolutions(steps: &Steps, kind: MapKind, constant: f64) -> Outcome<Panel> {
     let choices = [0.1, 0.2, 0.5].map(|l0| Choice(kind, constant, l0));
-    resolutions(steps, choices, 3200.0, "R / ω", |choice| 4.0 * choice.2 + 2.0)
+    resolutions(steps, choices, [150.0, 3200.0], "R / ω", |choice| 4.0 * choice.2 + 2.0)
 }
 
 fn resolution_e_se(steps: &Steps) -> Made {
     let choices = [0.3, 0.4, 0.5].map(|c| Choice(MapKind::E, c, 0.0));
-    let e = resolutions(steps, choices, 400.0, "R / ω²", |choice| choice.1 * choice.1)?;
+    let e = resolutions(steps, choices, [100.0, 320.0], "R / ω²", |choice| choice.1 * choice.1)?;
     figure("Resolution R(ω; 0.01)", 2, vec![e, linear_resolutions(steps, MapKind::Se, 0.8)?])
 }
 
 fn resolution_de_sde(steps: &Steps) -> Made {
     let choices = [0.5, 1.0, 2.0].map(|c| Choice(MapKind::De, c, 0.0));
-    let de = resolutions(steps, choices, 1000.0, "R / (ω log cω)", |_| PI)?;
+    let de = resolutions(steps, choices, [30.0, 1000.0], "R / (ω log cω)", |_| PI)?;
     let panels = vec![de, linear_resolutions(steps, MapKind::Sde, 1.0)?];
     figure("Resolution R(ω; 0.01), with the unshifted schedules", 2, panels)
 }
