@@ -31,9 +31,9 @@ fn resident_bytes(field: &str) -> f64 {
 }
 
 /// `√x cos(ωx)`, fitted automatically or at a given degree.
-fn ripple<T: Real>(bits: u32, omega: usize, degree: Option<usize>) -> Outcome<Approximant<T>>
+fn ripple<T>(bits: u32, omega: usize, degree: Option<usize>) -> Outcome<Approximant<T>>
 where
-    T: endfun::Output<T, Value = T>,
+    T: Real + endfun::Output<T, Value = T>,
 {
     let number = |value: f64| T::from_f64(value, bits);
     let fit = Fit::on(number(0.0), number(1.0));

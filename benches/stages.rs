@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::measurement::WallTime;
-use criterion::{BenchmarkGroup, Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{BenchmarkGroup, Criterion, Throughput};
 use endfun::dct::Dct;
 use endfun::rug::Float;
 use endfun::{Fit, Map, MapKind, Real, Side};
@@ -114,10 +114,13 @@ fn evaluation(criterion: &mut Criterion) {
     on_threads(&mut group, "digits=100/points=1000", || q.eval_many(&xs).unwrap());
 }
 
-fn brief() -> Criterion {
+fn main() {
     let second = std::time::Duration::from_secs(1);
-    Criterion::default().sample_size(10).warm_up_time(second / 4).measurement_time(second)
+    let brief =
+        Criterion::default().sample_size(10).warm_up_time(second / 4).measurement_time(second);
+    let mut criterion = brief.configure_from_args();
+    for stage in [transforms, maps, fits, evaluation] {
+        stage(&mut criterion);
+    }
+    criterion.final_summary();
 }
-
-criterion_group!(name = stages; config = brief(); targets = transforms, maps, fits, evaluation);
-criterion_main!(stages);

@@ -9,6 +9,7 @@ mkdir -p target
 processor=$(sed -n 's/^model name[^:]*: //p' /proc/cpuinfo | head -n 1)
 {
     echo "Measured on $(nproc) cores of $processor, with $(rustc --version | cut -d ' ' -f 1,2)."
+    echo "The load average at the start was $(cut -d ' ' -f 1 /proc/loadavg)."
     echo
     peers/run.sh
     echo

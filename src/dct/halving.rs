@@ -57,6 +57,7 @@ impl<T: Number> Halving<T> {
         let mut differences = values.split_off(n / 2 + 1);
         differences.reverse();
         let mut sums = values;
+        sums.shrink_to_fit();
         for (a, b) in sums.iter_mut().zip(&mut differences) {
             scratch.butterfly(a, b);
         }
