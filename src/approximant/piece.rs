@@ -70,6 +70,11 @@ impl NodeRange {
     pub(crate) fn all(count: usize) -> Self {
         NodeRange { first: 0, stride: 1, len: count + 1, count }
     }
+
+    /// The points at `offset/factor` of the way through each of so many cells.
+    pub(crate) fn between(cells: usize, offset: usize, factor: usize) -> Self {
+        NodeRange { first: offset as i64, stride: factor as i64, len: cells, count: cells * factor }
+    }
 }
 
 /// The weight `t^left · (1 − t)^right`.

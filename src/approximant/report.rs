@@ -32,7 +32,8 @@ impl<T: Real> Report<T> {
         let found = largest(&|piece| piece.scale);
         let scale = if found.is_finite() { found } else { largest(&|piece| piece.error()) };
         let relative = |error: f64| {
-            T::from_log2(if error == f64::NEG_INFINITY { error } else { error - scale }, bits)
+            let is_known = error.is_finite() && scale.is_finite();
+            T::from_log2(if is_known { error - scale } else { error }, bits)
         };
         Report {
             scale: T::from_log2(scale, bits),

@@ -2,7 +2,7 @@
 
 use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result, Side};
-use crate::fit::{Access, Fit, FitError, Output, Purpose, Reading, Source};
+use crate::fit::{Access, Call, Fit, FitError, Output, Purpose, Reading, Source};
 use crate::scalar::{Parts, Real, RealExt, Value};
 use crate::series::Table;
 
@@ -78,7 +78,7 @@ fn common_domains<V: Value>(
 fn fit<W: Value>(
     domains: &[Domain<W::Real>],
     exponents: Option<Vec<[W::Real; 2]>>,
-    call: &(dyn Fn(&Point<W::Real>) -> Result<Reading<W::Real>> + Sync),
+    call: &Call<W::Real>,
 ) -> Result<Approximant<W>, FitError<W>> {
     let (bits, domains) = (domains[0].bits(), domains.to_vec());
     let fit = Fit::on_domains(move |_| Ok(domains.clone())).bits(bits);

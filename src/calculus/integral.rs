@@ -11,6 +11,7 @@ use super::resolve;
 use crate::approximant::{Accuracy, Approximant, Chart, Estimate, NodeRange, Piece, Weight};
 use crate::dct::fast_degree;
 use crate::error::{Result, Side};
+use crate::fit::Total;
 use crate::limits::{check_degree, highest_degree};
 use crate::map::Node;
 use crate::scalar::{Parts, Real, RealExt, Value, log2_sum};
@@ -18,13 +19,6 @@ use crate::series::{Series, SineSeries};
 
 /// The depth to which a fit has checked an end; a tail that is heavy beyond it is extrapolated.
 const CHECKED_DEPTH: f64 = 500.0;
-
-/// A definite integral, with `log₂` of its error and of the integral of `|p|`.
-pub(super) struct Total<T> {
-    pub(super) value: Parts<T>,
-    pub(super) error: f64,
-    pub(super) mass: f64,
-}
 
 struct Integrand<'a, T> {
     piece: &'a Piece<T>,
@@ -219,10 +213,7 @@ impl<V: Value> Approximant<V> {
         let mut sum =
             Total { value: self.zero(), error: f64::NEG_INFINITY, mass: f64::NEG_INFINITY };
         for piece in &self.pieces {
-            let total = Integrand::new(piece)?.total()?;
-            sum.value = sum.value.zip(total.value).map(|(a, b)| a + b);
-            (sum.error, sum.mass) =
-                (log2_sum(sum.error, total.error), log2_sum(sum.mass, total.mass));
+            sum = sum.plus(Integrand::new(piece)?.total()?);
         }
         Ok(sum)
     }

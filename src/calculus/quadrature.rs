@@ -3,10 +3,9 @@
 //! What is fitted is the function times its distances to the ends. That is bounded whenever the
 //! integral converges, and its error is spread as the integral's is.
 
-use super::integral::Total;
 use crate::approximant::{Estimate, Point};
 use crate::error::{Error, Result};
-use crate::fit::{Access, Fit, Output, Purpose, Source};
+use crate::fit::{Access, Fit, Output, Purpose, Source, Total};
 use crate::scalar::{Real, Value, magnitude};
 
 /// The fit aims this many bits below the tolerance, for the length of the range in `log(t/(1 − t))`.
@@ -48,6 +47,9 @@ impl<T: Real> Fit<T> {
         &self,
         source: &Source<T>,
     ) -> Result<Estimate<V>> {
+        if let Some(total) = self.quick_integral(source)? {
+            return Ok(Estimate::new(total.value, total.error));
+        }
         let total = match self.total::<V>(source, true) {
             // A tail too heavy to follow to its end may be an exact power, which a weight holds.
             Err(

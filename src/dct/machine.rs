@@ -1,4 +1,4 @@
-//! The transform in `f32` and `f64`.
+//! The transform in `f64`, which also serves `f32`.
 //!
 //! While 16 divides the degree it is halved as in [`super::halving`], in three vectorised passes
 //! round one of rustfft's transforms. What is left goes to a real FFT of its symmetric extension,
@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use num_complex::Complex;
 use pulp::{Arch, Simd, WithSimd};
 use realfft::{RealFftPlanner, RealToComplex};
-use rustfft::{Fft, FftNum, FftPlanner};
+use rustfft::{Fft, FftPlanner};
 
 use super::roots::unit_roots;
 use super::{Algorithm, Parity};
@@ -17,47 +17,32 @@ use super::{Algorithm, Parity};
 /// Below this degree, halving saves less than its passes cost.
 const LEAST_HALVED: usize = 128;
 
-/// The types that rustfft serves.
-pub(super) trait Machine: FftNum {
-    fn nearest(value: f64) -> Self;
-}
-
-impl Machine for f32 {
-    fn nearest(value: f64) -> f32 {
-        value as f32
-    }
-}
-
-impl Machine for f64 {
-    fn nearest(value: f64) -> f64 {
-        value
-    }
-}
-
-pub(super) struct Plan<M> {
+pub(super) struct Plan {
     arch: Arch,
-    levels: Vec<Level<M>>,
-    base: Arc<dyn RealToComplex<M>>,
+    levels: Vec<Level>,
+    base: Arc<dyn RealToComplex<f64>>,
     /// Left by the last call, so that the next need not allocate.
-    workspace: Mutex<Option<Workspace<M>>>,
+    workspace: Mutex<Option<Workspace>>,
 }
 
 /// One halving of a degree `4H`. The odd outputs are the transform of
 /// `Z[j] = P[j] (d[j] + i·d[2H−j]) + Q[j] (d[H−j] − i·d[H+j])`, where `d` holds the differences,
 /// `P[j] = ωʲ (1 + iω⁴ʲ)`, `Q[j] = ω^(j−H) (1 − iω⁴ʲ)` and `ω = e^(−iπ/4H)`.
-struct Level<M> {
+struct Level {
     /// The real and imaginary parts of `P`, then of `Q`, for four `j` at a time.
-    factors: Vec<[Lanes<M>; 4]>,
-    fft: Arc<dyn Fft<M>>,
+    factors: Vec<[Lanes; 4]>,
+    fft: Arc<dyn Fft<f64>>,
 }
 
-struct Workspace<M> {
-    reals: Vec<M>,
-    spectra: Vec<Complex<M>>,
-    scratch: Vec<Complex<M>>,
+struct Workspace {
+    reals: Vec<f64>,
+    spectra: Vec<Complex<f64>>,
+    scratch: Vec<Complex<f64>>,
 }
 
-impl<M: Machine> Plan<M> {
+impl Plan {
+    /// Never inlined, so that rustfft is compiled once and not in every crate that uses this.
+    #[inline(never)]
     pub(super) fn new(degree: usize, arch: Arch) -> Self {
         let halves = |n: &usize| n.is_multiple_of(16) && *n >= LEAST_HALVED;
         let roots = unit_roots::<f64>(degree, if halves(&degree) { degree / 2 + 1 } else { 0 }, 53);
@@ -75,7 +60,6 @@ impl<M: Machine> Plan<M> {
             let group = |first: usize| {
                 let (p, q) = (lanes(|i| p(first + i)), lanes(|i| q(first + i)));
                 [p.map(|z| z.re), p.map(|z| z.im), q.map(|z| z.re), q.map(|z| z.im)]
-                    .map(|part| part.map(M::nearest))
             };
             let fft = planner.get_or_insert_with(FftPlanner::new).plan_fft_forward(h);
             Level { factors: (0..h).step_by(4).map(group).collect(), fft }
@@ -86,18 +70,18 @@ impl<M: Machine> Plan<M> {
         Plan { arch, levels, base, workspace: Mutex::new(None) }
     }
 
-    fn new_workspace(&self) -> Workspace<M> {
+    fn new_workspace(&self) -> Workspace {
         let quarters: usize = self.levels.iter().map(|level| level.fft.len()).sum();
         let scratch = self.levels.iter().map(|level| level.fft.get_inplace_scratch_len());
-        let zero = Complex::new(M::zero(), M::zero());
+        let zero = Complex::new(0.0, 0.0);
         Workspace {
-            reals: vec![M::zero(); 2 * quarters + self.levels.len() + self.base.len()],
+            reals: vec![0.0; 2 * quarters + self.levels.len() + self.base.len()],
             spectra: vec![zero; quarters + self.base.complex_len()],
             scratch: vec![zero; scratch.fold(self.base.get_scratch_len(), usize::max)],
         }
     }
 
-    fn halve(&self, depth: usize, x: &mut [M], parity: Parity, space: Space<'_, M>) {
+    fn halve(&self, depth: usize, x: &mut [f64], parity: Parity, space: Space<'_>) {
         let Some(level) = self.levels.get(depth) else { return self.extend(x, parity, space) };
         let (even, reals) = space.reals.split_at_mut(x.len() / 2 + 1);
         let (z, spectra) = space.spectra.split_at_mut(level.fft.len());
@@ -107,7 +91,7 @@ impl<M: Machine> Plan<M> {
         self.arch.dispatch(Merge { x, even, z, parity });
     }
 
-    fn extend(&self, x: &mut [M], parity: Parity, space: Space<'_, M>) {
+    fn extend(&self, x: &mut [f64], parity: Parity, space: Space<'_>) {
         let (copy, mirror) = space.reals.split_at_mut(x.len());
         copy.copy_from_slice(x);
         for (image, &value) in mirror.iter_mut().zip(x.iter().rev().skip(1)) {
@@ -123,14 +107,22 @@ impl<M: Machine> Plan<M> {
 }
 
 /// The part of a [`Workspace`] that is still free.
-struct Space<'a, M> {
-    reals: &'a mut [M],
-    spectra: &'a mut [Complex<M>],
-    scratch: &'a mut [Complex<M>],
+struct Space<'a> {
+    reals: &'a mut [f64],
+    spectra: &'a mut [Complex<f64>],
+    scratch: &'a mut [Complex<f64>],
 }
 
-impl<M: Machine> Algorithm<M> for Plan<M> {
-    fn run(&self, values: &mut [M], parity: Parity) {
+impl Algorithm<f32> for Plan {
+    fn run(&self, values: &mut [f32], parity: Parity) {
+        let wide: Vec<f64> =
+            self.run_owned(values.iter().map(|&value| value.into()).collect(), parity);
+        values.iter_mut().zip(wide).for_each(|(value, wide)| *value = wide as f32);
+    }
+}
+
+impl Algorithm<f64> for Plan {
+    fn run(&self, values: &mut [f64], parity: Parity) {
         let kept = self.workspace.lock().ok().and_then(|mut slot| slot.take());
         let mut workspace = kept.unwrap_or_else(|| self.new_workspace());
         let Workspace { reals, spectra, scratch } = &mut workspace;
@@ -142,15 +134,15 @@ impl<M: Machine> Algorithm<M> for Plan<M> {
 }
 
 /// From `x`, which it spoils, the inputs for the even outputs and for the odd ones.
-struct Split<'a, M> {
-    x: &'a mut [M],
-    even: &'a mut [M],
-    z: &'a mut [Complex<M>],
-    factors: &'a [[Lanes<M>; 4]],
+struct Split<'a> {
+    x: &'a mut [f64],
+    even: &'a mut [f64],
+    z: &'a mut [Complex<f64>],
+    factors: &'a [[Lanes; 4]],
     parity: Parity,
 }
 
-impl<M: Machine> WithSimd for Split<'_, M> {
+impl WithSimd for Split<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -158,11 +150,11 @@ impl<M: Machine> WithSimd for Split<'_, M> {
         let Split { x, even, z, factors, parity } = self;
         let middle = 2 * z.len();
         let (d, upper) = x.split_at_mut(middle + 1);
-        let sign = if parity == Parity::Even { M::one() } else { -M::one() };
+        let sign = if parity == Parity::Even { 1.0 } else { -1.0 };
         let mirrored = upper.as_chunks().0.iter().rev();
         let lower = even.as_chunks_mut().0.iter_mut().zip(d.as_chunks_mut().0);
         for ((sums, low), high) in lower.zip(mirrored) {
-            let (a, b): (Lanes<M>, _) = (*low, backwards(high));
+            let (a, b): (Lanes, _) = (*low, backwards(high));
             *sums = lanes(|i| a[i] + sign * b[i]);
             *low = lanes(|i| a[i] - sign * b[i]);
         }
@@ -174,7 +166,7 @@ impl<M: Machine> WithSimd for Split<'_, M> {
         let h = factors.len();
         for (j, (z, factors)) in z.as_chunks_mut().0.iter_mut().zip(factors).enumerate() {
             let [p_re, p_im, q_re, q_im] = *factors;
-            let (a, e): (Lanes<M>, Lanes<M>) = (rising[j], rising[h + j]);
+            let (a, e): (Lanes, Lanes) = (rising[j], rising[h + j]);
             let (b, c) = (backwards(&falling[2 * h - 1 - j]), backwards(&falling[h - 1 - j]));
             let re =
                 lanes(|i| (p_re[i] * a[i] - p_im[i] * b[i]) + (q_re[i] * c[i] + q_im[i] * e[i]));
@@ -186,33 +178,33 @@ impl<M: Machine> WithSimd for Split<'_, M> {
 }
 
 /// Four numbers that the compiler keeps in one vector.
-type Lanes<M> = [M; 4];
+type Lanes = [f64; 4];
 
 #[inline(always)]
-fn lanes<M>(lane: impl Fn(usize) -> M) -> Lanes<M> {
+fn lanes<X>(lane: impl Fn(usize) -> X) -> [X; 4] {
     [lane(0), lane(1), lane(2), lane(3)]
 }
 
 #[inline(always)]
-fn backwards<M: Copy>(values: &Lanes<M>) -> Lanes<M> {
+fn backwards(values: &Lanes) -> Lanes {
     lanes(|i| values[3 - i])
 }
 
 /// The even and the odd outputs, each to its place in `x`.
-struct Merge<'a, M> {
-    x: &'a mut [M],
-    even: &'a [M],
-    z: &'a [Complex<M>],
+struct Merge<'a> {
+    x: &'a mut [f64],
+    even: &'a [f64],
+    z: &'a [Complex<f64>],
     parity: Parity,
 }
 
-impl<M: Machine> WithSimd for Merge<'_, M> {
+impl WithSimd for Merge<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
         let Merge { x, even, z, parity } = self;
-        let sign = if parity == Parity::Even { M::one() } else { -M::one() };
+        let sign = if parity == Parity::Even { 1.0 } else { -1.0 };
         let (groups, last) = x.as_chunks_mut::<8>();
         let odd = z.iter().zip(z.iter().rev());
         for ((group, e), (a, b)) in groups.iter_mut().zip(even.as_chunks::<4>().0).zip(odd) {

@@ -19,6 +19,7 @@ use crate::limits;
 use crate::scalar::Real;
 
 pub(crate) use cache::shared_plan;
+pub(crate) use roots::unit_roots;
 
 /// A reusable plan for the DCT-I of `degree + 1` values. With `n` for the degree,
 ///
@@ -86,8 +87,9 @@ impl<T: Real> Dct<T> {
     }
 
     fn unchecked(degree: usize, bits: u32) -> Self {
-        let kernel = Self::if_type(|| Some(plan_f64(degree)))
-            .or_else(|| Self::if_type(|| Some(plan_f32(degree))));
+        let machine = || Arc::new(machine::Plan::new(degree, pulp::Arch::new()));
+        let kernel = Self::if_type::<f64>(|| Some(machine()))
+            .or_else(|| Self::if_type::<f32>(|| Some(machine())));
         #[cfg(feature = "rug")]
         let kernel = kernel.or_else(|| Self::if_type(|| fixed::plan(degree, bits)));
         let algorithm =
@@ -132,17 +134,6 @@ impl<T: Real> Dct<T> {
         debug_assert_eq!(values.len(), self.degree + 1);
         self.algorithm.run_owned(values, parity)
     }
-}
-
-// These two are not generic, so that rustfft is compiled once and not in every crate that uses this.
-#[inline(never)]
-fn plan_f64(degree: usize) -> Shared<f64> {
-    Arc::new(machine::Plan::new(degree, pulp::Arch::new()))
-}
-
-#[inline(never)]
-fn plan_f32(degree: usize) -> Shared<f32> {
-    Arc::new(machine::Plan::new(degree, pulp::Arch::new()))
 }
 
 impl<T: Real> fmt::Debug for Dct<T> {

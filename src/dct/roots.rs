@@ -7,7 +7,7 @@ use num_complex::Complex;
 use crate::scalar::Real;
 
 /// `e^(iπj/half_turn)` for `j < count ≤ half_turn + 1`, each part within a unit of rounding.
-pub(super) fn unit_roots<T: Real>(half_turn: usize, count: usize, bits: u32) -> Vec<Complex<T>> {
+pub(crate) fn unit_roots<T: Real>(half_turn: usize, count: usize, bits: u32) -> Vec<Complex<T>> {
     let mut roots: Vec<Complex<T>> = Vec::with_capacity(count);
     let mut recurrence = T::fixed_bits().is_none().then(|| Recurrence::new(half_turn, bits));
     let angle = |halves: usize| T::pi(bits).times(halves as i64).over(2 * half_turn as i64);

@@ -1,13 +1,14 @@
 //! Fits whose degree, cuts or schedule the caller chose.
 
 use super::automatic::{self, Attempt, Goal};
-use super::grid::Grid;
+use super::grid::{Grid, sample};
 use super::survey::Survey;
-use crate::approximant::{Chart, Piece};
+use crate::approximant::{Chart, NodeRange, Piece};
 use crate::dct::fast_degree;
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
 use crate::scalar::{Real, magnitude};
+use crate::series::Series;
 
 /// The interpolant of this degree, with its error measured halfway between all nodes, closely
 /// round the worst of those, and towards both ends. The site is where it is largest inside.
@@ -17,20 +18,20 @@ fn interpolate<T: Real>(
     degree: usize,
 ) -> Result<(Piece<T>, Site<T>)> {
     let depths = Survey::cut_depths(&chart);
-    let grid = Grid::new(survey, chart, depths, degree)?;
-    let (series, halfway) = (grid.series(), grid.between(survey, 1, 2)?);
-    let fitted = series.as_ref().map(|part| part.values(2 * degree)).into_rows().skip(1).step_by(2);
-    let errors = halfway.into_rows().zip(fitted).map(|(f, p)| f.log2_distance(&p)).enumerate();
+    let series = Grid::new(survey, chart.clone(), depths, degree)?.series();
+    let fitted = series.as_ref().map(Series::values_halfway);
+    let halfway = sample(survey, &chart, NodeRange::between(degree, 1, 2))?;
+    let errors =
+        halfway.into_rows().zip(fitted.into_rows()).map(|(f, p)| f.log2_distance(&p)).enumerate();
     let (cell, error) = errors
         .fold((0, f64::NEG_INFINITY), |worst, next| if next.1 > worst.1 { next } else { worst });
 
-    let at =
-        |eighths: i64| grid.chart.map.site(&grid.chart.s(8 * cell as i64 + eighths, 8 * degree));
+    let at = |eighths: i64| chart.map.site(&chart.s(8 * cell as i64 + eighths, 8 * degree));
     survey.check_at(&[2, 3, 5, 6].map(at))?;
     for (tail, depth) in survey.tails.iter_mut().zip(depths) {
         tail.look_beyond(&survey.sampler, depth, survey.scale - error)?;
     }
-    let (mut piece, worst) = survey.measure(grid.chart.clone(), series, depths);
+    let (mut piece, worst) = survey.measure(chart.clone(), series, depths);
     let worst = if piece.accuracy.interior > error { worst } else { at(4) };
     let last_bit = survey.scale + 1.0 - f64::from(survey.bits());
     piece.accuracy.interior = piece.accuracy.interior.max(error).max(last_bit);

@@ -13,7 +13,7 @@ pub(super) struct Grid<T> {
     pub(super) values: Parts<Vec<T>>,
 }
 
-fn sample<T: Real>(
+pub(super) fn sample<T: Real>(
     survey: &mut Survey<T>,
     chart: &Chart<T>,
     nodes: NodeRange,
@@ -39,25 +39,12 @@ impl<T: Real> Grid<T> {
         self.values.re.len() - 1
     }
 
-    /// The samples at `offset/factor` of the way through every cell.
-    pub(super) fn between(
-        &self,
-        survey: &mut Survey<T>,
-        offset: usize,
-        factor: usize,
-    ) -> Result<Parts<Vec<T>>> {
-        let (len, stride) = (self.degree(), factor as i64);
-        sample(
-            survey,
-            &self.chart,
-            NodeRange { first: offset as i64, stride, len, count: len * factor },
-        )
-    }
-
     /// The grid with every cell cut into `factor`.
     pub(super) fn refined(self, survey: &mut Survey<T>, factor: usize) -> Result<Self> {
         let degree = self.degree() * factor;
-        let fresh = (1..factor).map(|offset| self.between(survey, offset, factor));
+        let fresh = (1..factor).map(|offset| {
+            sample(survey, &self.chart, NodeRange::between(self.degree(), offset, factor))
+        });
         let fresh = fresh.collect::<Result<Vec<_>>>()?;
         let mut strands: Vec<_> =
             [self.values].into_iter().chain(fresh).map(Parts::into_rows).collect();

@@ -247,8 +247,10 @@ impl<T: Real> Ladder<T> {
                 tolerance: magnitude(tolerance),
             });
         }
+        // Far down, a missing value is the limit of the arithmetic and no fault of the function.
+        let shallow = self.depth() < LEAST_DEPTH / 2.0;
         let growing = self.log2_from_end(0) > self.log2_from_end(1);
-        if let Some(error) = self.stop.take_if(|_| !growing) {
+        if let Some(error) = self.stop.take_if(|_| !growing && shallow) {
             return Ok(error);
         }
         let change = magnitude((tail.floor - scale).min(0.0));

@@ -10,6 +10,7 @@ pub(crate) mod sampler;
 mod spectrum;
 mod survey;
 mod tail;
+mod trapezoid;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -19,8 +20,9 @@ pub use outcome::{FitError, Output};
 pub(crate) use run::Purpose;
 pub use sampler::Progress;
 use sampler::Watcher;
-pub(crate) use sampler::{Access, Reading, Source};
+pub(crate) use sampler::{Access, Call, Reading, Source};
 pub(crate) use spectrum::Spectrum;
+pub(crate) use trapezoid::Total;
 
 use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result};

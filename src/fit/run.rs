@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::automatic::{self, Attempt, Goal};
 use super::sampler::{Budget, Source};
 use super::survey::{Survey, Weighting};
+use super::trapezoid::{self, Total};
 use super::{Fit, FitError, fixed};
 use crate::approximant::{Approximant, Chart, Piece};
 use crate::error::{Error, Result, Side};
@@ -16,6 +17,9 @@ use crate::scalar::{Real, RealExt, Value, magnitude};
 const UTMOST_BITS: f64 = 4.0;
 /// With no tolerance, a result worse than `2^this` (about 1e-5) is still a failure.
 const POOREST: f64 = -16.6;
+
+/// Above a tolerance of `2^this`, a rule has too few nodes to stand in for a fit.
+const QUICK_BELOW: f64 = -200.0;
 
 /// What the approximant is for.
 pub(crate) enum Purpose<T> {
@@ -47,6 +51,38 @@ impl<T: Real> Fit<T> {
                 Ok(approximant)
             }
         }
+    }
+
+    /// The integral by the quick rule for plain functions at high precision, if that applies.
+    pub(crate) fn quick_integral(&self, source: &Source<T>) -> Result<Option<Total<T>>> {
+        let is_free = self.kind.is_none()
+            && self.alpha.is_none()
+            && self.schedule.is_none()
+            && self.degree.is_none();
+        let worthwhile = |tolerance: &f64| T::SLOW && is_free && *tolerance < QUICK_BELOW;
+        let Some(tolerance) = self.log2_tolerance()?.filter(worthwhile) else { return Ok(None) };
+        let (domains, budget) = (self.domains()?, self.budget());
+        let (count, mut sum) = (domains.len(), None);
+        for (index, domain) in domains.into_iter().enumerate() {
+            let weighting = Weighting::Integrand;
+            let mut survey = Survey::new(
+                source,
+                &budget,
+                domain,
+                (index, count),
+                &weighting,
+                tolerance - trapezoid::CUT_BITS,
+            )?;
+            let Some(total) = trapezoid::integrate(&mut survey, tolerance)? else {
+                return Ok(None);
+            };
+            sum = Some(sum.into_iter().fold(total, Total::plus));
+        }
+        Ok(sum)
+    }
+
+    fn budget(&self) -> Budget<'_> {
+        Budget { used: 0.into(), limit: self.max_samples, watcher: self.watcher.as_deref() }
     }
 
     /// The caller's chart for a degree, if a schedule or the cuts were given.
@@ -142,8 +178,7 @@ impl<T: Real> Fit<T> {
         let goal = self.goal(bits, domains.len(), aim, !is_integrand)?;
         self.chart_at(self.degree.unwrap_or(1), bits)?;
 
-        let budget =
-            Budget { used: 0.into(), limit: self.max_samples, watcher: self.watcher.as_deref() };
+        let budget = self.budget();
         let count = domains.len();
         let reachable = goal.tolerance.max(UTMOST_BITS - f64::from(bits));
         let survey = |(index, domain)| {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::approximant::{Chart, Domain, NodeRange, Point, Weight};
 use crate::error::{Error, Result, Side};
@@ -24,6 +24,8 @@ pub(crate) type Watcher = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 /// A value of the function, with `log₂` of the error that it already carries.
 pub(crate) type Reading<T> = (Parts<T>, f64);
 
+pub(crate) type Call<'a, T> = dyn Fn(&Point<T>) -> Result<Reading<T>> + Sync + 'a;
+
 /// What a function reads of its [`Point`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Access {
@@ -37,7 +39,7 @@ pub(crate) enum Access {
 
 /// The function to be fitted.
 pub(crate) struct Source<'a, T> {
-    pub(crate) call: &'a (dyn Fn(&Point<T>) -> Result<Reading<T>> + Sync),
+    pub(crate) call: &'a Call<'a, T>,
     pub(crate) access: Access,
 }
 
@@ -57,18 +59,26 @@ impl Budget<'_> {
         self.limit.saturating_sub(self.used())
     }
 
-    /// Accounts for `count` samples, after which `later` more are to come.
-    fn spend(&self, count: usize, later: usize) -> Result<()> {
-        if count + later > self.left() {
+    /// Tells the caller that `count` more samples are to come, and fails if they may not.
+    pub(super) fn announce(&self, count: usize) -> Result<()> {
+        if count > self.left() {
             let (reached, x) = ("all".into(), "anywhere".into());
             return Err(Error::Unresolved { name: "the samples", limit: self.limit, reached, x });
         }
-        let progress = Progress { samples: self.used(), planned: self.used() + count + later };
+        let progress = Progress { samples: self.used(), planned: self.used() + count };
         if self.watcher.is_some_and(|watcher| watcher(progress).is_break()) {
             return Err(Error::Cancelled);
         }
-        self.used.fetch_add(count, Relaxed);
         Ok(())
+    }
+
+    pub(super) fn record(&self, count: usize) {
+        self.used.fetch_add(count, Relaxed);
+    }
+
+    /// Accounts for `count` samples, after which `later` more are to come.
+    fn spend(&self, count: usize, later: usize) -> Result<()> {
+        self.announce(count + later).map(|()| self.record(count))
     }
 }
 
@@ -261,6 +271,12 @@ impl<'a, T: Real> Sampler<'a, T> {
         self.read(site.clone(), carry, true)
     }
 
+    /// `f` itself, for a caller that keeps the count.
+    pub(super) fn uncounted(&self, site: Site<T>) -> Result<Parts<T>> {
+        let carry = self.carry[site.side as usize];
+        self.read(site, carry, false).map(|probe| probe.value)
+    }
+
     /// `f` itself at a depth.
     pub(crate) fn raw_at_depth(&self, side: Side, depth: f64) -> Result<Probe<T>> {
         self.read_one(&site_at_depth(side, depth, self.bits()), self.carry[side as usize])
@@ -277,13 +293,28 @@ impl<'a, T: Real> Sampler<'a, T> {
     /// `f` over the weight, at any sites.
     pub(crate) fn probes(&self, sites: &[Site<T>]) -> Result<Vec<Probe<T>>> {
         self.budget.spend(sites.len(), 0)?;
-        let probe = |k: usize| self.weighted(sites[k].clone(), true);
-        map_indices(sites.len(), self.threaded(), probe).into_iter().collect()
+        let failed = AtomicBool::new(false);
+        let probe = |k: usize| self.unless(&failed, sites[k].clone(), true);
+        map_indices(sites.len(), self.threaded(), probe)
+            .into_iter()
+            .flatten()
+            .map(|probe| probe.map_err(|error| *error))
+            .collect()
     }
 
-    fn weighted(&self, site: Site<T>, snap: bool) -> Result<Probe<T>> {
+    /// `f` over the weight, unless another sample of the batch has failed: a failure can be slow.
+    fn unless(
+        &self,
+        failed: &AtomicBool,
+        site: Site<T>,
+        snap: bool,
+    ) -> Option<Result<Probe<T>, Box<Error>>> {
+        if failed.load(Relaxed) {
+            return None;
+        }
         let carry = self.carry[site.side as usize];
-        self.read(site, carry, snap).map(|probe| probe.over(&self.weight))
+        let probe = self.read(site, carry, snap).inspect_err(|_| failed.store(true, Relaxed));
+        Some(probe.map(|probe| probe.over(&self.weight)).map_err(Box::new))
     }
 
     /// `f` over the weight at nodes, in batches between which the caller hears of the progress.
@@ -292,14 +323,14 @@ impl<'a, T: Real> Sampler<'a, T> {
         let mut values = Parts::real(Vec::with_capacity(nodes.len));
         let (mut largest, mut doubt) = (self.domain.width.int(0), f64::NEG_INFINITY);
         let mut scale = f64::NEG_INFINITY;
-        let plain = self.weight.is_one();
+        let (plain, failed) = (self.weight.is_one(), AtomicBool::new(false));
         for start in (0..nodes.len).step_by(batch) {
             let len = batch.min(nodes.len - start);
             self.budget.spend(len, nodes.len - start - len)?;
             let range =
                 NodeRange { first: nodes.first + start as i64 * nodes.stride, len, ..nodes };
-            let read = |node: &_| self.weighted(chart.map.site_of(node), !plain).map_err(Box::new);
-            for probe in chart.over_nodes(range, self.threaded(), read) {
+            let read = |node: &_| self.unless(&failed, chart.map.site_of(node), !plain);
+            for probe in chart.over_nodes(range, self.threaded(), read).flatten() {
                 let probe = probe.map_err(|error| *error)?;
                 doubt = doubt.max(probe.doubt);
                 // A logarithm for each sample would cost as much as a cheap function does.

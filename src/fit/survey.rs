@@ -2,7 +2,7 @@
 //! also serve, later, to check every fit at points off its grid.
 
 use super::ladder::{Exponent, Ladder, Limit};
-use super::sampler::{Budget, Probe, Sampler, Source, optional};
+use super::sampler::{Access, Budget, Probe, Sampler, Source, optional};
 use super::tail::Tail;
 use crate::approximant::{Accuracy, Chart, Domain, Piece, Weight};
 use crate::error::{Error, Result, Side};
@@ -85,7 +85,11 @@ impl<'a, T: Real> Survey<'a, T> {
         let mut checks = scatter(0..CHECKS)?;
         let nonzero = |probe: &Probe<T>| !probe.value.iter().all(T::is_nil);
         if !checks.iter().any(nonzero) {
-            let more = scatter(CHECKS..CHECKS_OF_ZERO.min(budget.left() / 2))?;
+            // An exact zero that did not underflow is no far tail of a bump, and is slow to establish.
+            let exact = source.access == Access::Exact
+                && checks.iter().all(|probe| probe.doubt.is_infinite());
+            let count = if exact { 2 * CHECKS } else { CHECKS_OF_ZERO };
+            let more = scatter(CHECKS..count.min(budget.left() / 2))?;
             checks.extend(more.into_iter().filter(nonzero).take(CHECKS));
         }
         let interior = largest(checks.iter().map(|probe| probe.value.log2_abs()));

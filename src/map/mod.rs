@@ -3,6 +3,7 @@
 //! A float cannot hold a point near 1, so a point is always an end and the distance to it.
 
 mod lambert;
+mod octaves;
 mod schedule;
 mod strip;
 
@@ -11,6 +12,7 @@ use std::fmt;
 use std::str::FromStr;
 
 pub use lambert::lambert_w;
+pub(crate) use octaves::de_octaves;
 pub(crate) use schedule::Rule;
 pub use schedule::Schedule;
 use strip::Strip;

@@ -11,7 +11,7 @@ pub(super) fn power_of_two(exponent: i64) -> f64 {
 /// `value · 2^exponent`, in steps that cannot overflow before the result does.
 #[inline]
 fn ldexp(value: f64, exponent: i64) -> f64 {
-    if exponent.abs() <= 1000 {
+    if exponent.unsigned_abs() <= 1000 {
         return value * power_of_two(exponent);
     }
     let exponent = exponent.clamp(-2400, 2400);

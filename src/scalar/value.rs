@@ -79,10 +79,13 @@ impl<T: Real> Parts<T> {
 
     /// `log₂` of the modulus.
     pub(crate) fn log2_abs(&self) -> f64 {
-        match &self.im {
-            None => self.re.log2_abs(),
-            Some(im) => log2_sum(2.0 * self.re.log2_abs(), 2.0 * im.log2_abs()) / 2.0,
-        }
+        let Some(im) = &self.im else { return self.re.log2_abs() };
+        let square = self.re.to_f64().powi(2) + im.to_f64().powi(2);
+        let twice = match square.is_normal() {
+            true => square.log2(),
+            false => log2_sum(2.0 * self.re.log2_abs(), 2.0 * im.log2_abs()),
+        };
+        twice / 2.0
     }
 
     /// `log₂|self − other|`.

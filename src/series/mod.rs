@@ -12,7 +12,7 @@ mod vector;
 
 use std::any::Any;
 
-use crate::dct::{Parity, repays_threads, shared_plan};
+use crate::dct::{Parity, repays_threads, shared_plan, unit_roots};
 use crate::scalar::{Real, RealExt, map_indices};
 
 pub(crate) use batch::Batch;
@@ -61,6 +61,22 @@ impl<T: Real> Series<T> {
     /// `P(j/m)` for `j = 0..=m`, by one transform.
     pub(crate) fn values(&self, m: usize) -> Vec<T> {
         self.0.values(m)
+    }
+
+    /// `P((j + ½)/n)` for `j < n`, in half the memory of a transform of twice the degree:
+    /// `cos(a + b) = cos a · cos b − sin a · sin b`.
+    pub(crate) fn values_halfway(&self) -> Vec<T> {
+        let n = self.degree();
+        let turns =
+            unit_roots::<T>(2 * n, n + 1, self.0.bits()).into_iter().zip(self.coefficients());
+        let (even, odd): (Vec<T>, Vec<T>) =
+            turns.map(|(turn, c)| (turn.re * c, turn.im * c)).unzip();
+        let even = Series::new(even).values(n);
+        even.into_iter()
+            .zip(SineSeries::new(odd).values(n))
+            .take(n)
+            .map(|(even, odd)| even - odd)
+            .collect()
     }
 
     /// `P(u)`, in O(n).

@@ -122,7 +122,9 @@ fn ends_that_do_not_settle_are_told_apart() {
 
 #[test]
 fn endless_oscillation_is_blamed_on_its_end() {
-    let error = cause(unit().digits(12).max_degree(1 << 14), |x| x * (1.0 / x).sin());
+    let failure = unit().digits(12).run(|x: f64| x * (1.0 / x).sin()).unwrap_err();
+    assert!(failure.best().unwrap().report().samples() < 20_000);
+    let error = Error::from(failure);
     assert!(
         matches!(&error, Error::Unresolved { x, .. } if x.parse::<f64>().unwrap() < 0.01),
         "{error}"

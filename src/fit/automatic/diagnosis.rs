@@ -4,7 +4,9 @@ use super::zoom::{Levels, zoom};
 use super::{Attempt, Search};
 use crate::error::{Error, Result};
 use crate::fit::grid::Grid;
+use crate::fit::sampler::site_at_depth;
 use crate::fit::spectrum::{Band, Spectrum};
+use crate::map::Site;
 use crate::scalar::{Parts, Real, magnitude};
 use crate::series::Series;
 
@@ -14,6 +16,9 @@ const CHEAP_ZOOM: usize = 1024;
 const FAINT_BITS: f64 = 10.0;
 /// Nearer to an end than this depth, roughness in a fixed precision is taken for cancellation.
 const CANCELLATION_DEPTH: f64 = 9.0;
+
+/// From this depth on, unresolved waves may be the first of an endless train.
+const CROWDING_DEPTH: f64 = 3.0;
 
 /// Why the search ends with no converged grid.
 pub(super) enum Stop {
@@ -73,8 +78,31 @@ impl<T: Real> Search<'_, '_, T> {
         Ok(if narrow || (!found.smooth && (out_of_reach || last)) {
             Some(Error::NotSmooth { x: found.x })
         } else {
-            out_of_reach.then(|| self.unresolved(band.sup + 2.0, found.x, &Stop::Degree))
+            let hopeless = out_of_reach || self.gets_worse_beyond(grid, series, &found.site)?;
+            hopeless.then(|| self.unresolved(band.sup + 2.0, found.x, &Stop::Degree))
         })
+    }
+
+    /// Waves that crowd towards an end show only their slowest to a coarse grid. This looks at
+    /// those further down, which matter as long as they exceed the target.
+    fn gets_worse_beyond(
+        &self,
+        grid: &Grid<T>,
+        series: &Parts<Series<T>>,
+        site: &Site<T>,
+    ) -> Result<bool> {
+        let (sampler, depth) = (&self.survey.sampler, site.depth());
+        if depth < CROWDING_DEPTH || sampler.budget.left() < CHEAP_ZOOM {
+            return Ok(false);
+        }
+        let further = site_at_depth(
+            site.side,
+            depth.midpoint(grid.depths[site.side as usize]),
+            sampler.bits(),
+        );
+        let levels = Levels { residual: self.target() + 9.0, negligible: self.target() + 1.0 };
+        let found = zoom(sampler, (&grid.chart, series), grid.chart.u(&further).to_f64(), levels)?;
+        Ok(found.degree > 16.0 * self.goal.max_degree as f64)
     }
 
     fn unresolved(&self, error: f64, x: String, stop: &Stop) -> Error {

@@ -191,10 +191,19 @@ impl<T: Real> Search<'_, '_, T> {
     fn way_forward(&mut self, shape: &Shape, grid: &Grid<T>, promising: bool) -> Option<Plan> {
         let degree = grid.degree();
         if !promising {
+            if let Some(shape) = self
+                .model
+                .narrowed(shape, grid.depths, self.digits(), degree)
+                .filter(|_| self.changes == 0)
+            {
+                self.changes += 1;
+                return Some(Plan { shape, degree: fast_degree::<T>(degree + degree / 4) });
+            }
             let all_round = self.model.all_round(grid.depths);
             let due = *shape != all_round
-                && self.changes == 0
+                && (self.changes == 0 || self.changes < 3 && self.model.is_deep(shape))
                 && degree as f64 > self.plain_degree(grid.depths);
+            self.changes += u32::from(due && self.changes > 0);
             let degree =
                 self.degree_for(all_round.own_degree(grid.depths, self.digits())).max(degree);
             return due.then_some(Plan { shape: all_round, degree });

@@ -133,13 +133,25 @@ impl Model {
         )
     }
 
-    fn candidates(&self) -> Vec<Shape> {
-        let alphas = (-16..=1)
-            .flat_map(|octave| (4..8).map(move |k| f64::from(k) * f64::from(octave).exp2()));
-        let mut shapes = vec![self.plain()];
-        shapes.extend(alphas.map(|alpha| self.shape(MapKind::Sde, alpha)));
-        shapes.dedup();
-        shapes
+    /// Whether a shape was last seen to struggle far down an end.
+    pub(super) fn is_deep(&self, shape: &Shape) -> bool {
+        let deep = |obstacle: &Obstacle| obstacle.shape == *shape && obstacle.finding.depth > 5.0;
+        shape.strip() < ALL_ROUND_ALPHA / 4.0 && self.obstacles.iter().any(deep)
+    }
+
+    /// For a long grid that still fails in the interior, a shape that wastes few nodes on the ends.
+    pub(super) fn narrowed(
+        &self,
+        shape: &Shape,
+        depths: [f64; 2],
+        digits: f64,
+        degree: usize,
+    ) -> Option<Shape> {
+        let own = shape.own_degree(depths, digits);
+        let inside = self.obstacles.last().is_some_and(|obstacle| obstacle.finding.depth < 2.5);
+        let narrow = self.shape(MapKind::Sde, ALL_ROUND_ALPHA / 8.0);
+        let due = inside && degree >= 4096 && degree as f64 > 16.0 * own;
+        (due && narrow.strip() < shape.strip()).then_some(narrow)
     }
 
     pub(super) fn observe(
@@ -186,32 +198,51 @@ impl Model {
         let needs = self.obstacles.iter().filter(|_| own < to_beat).map(|obstacle| {
             let thinning =
                 obstacle.places.iter().map(|&(depth, had)| had / shape.density(span, depth));
-            let thinning = thinning.fold(f64::INFINITY, f64::min);
+            // The bend leaves its place only when α falls; the middle is always to be served.
+            let narrower =
+                obstacle.shape.0.alpha().is_none() || shape.strip() < obstacle.shape.strip();
+            let thinning =
+                thinning.reduce(if narrower { f64::min } else { f64::max }).unwrap_or(1.0);
             let Finding { degree, plateau, .. } = obstacle.finding;
             // The singularities of a map cost least near α = 1: a smaller α brings them nearer, and a
             // larger one makes them as strong as those of DE.
             let remoteness =
                 |shape: &Shape| shape.0.alpha().map_or(4.0, |alpha| alpha.log2().abs());
-            let eased = remoteness(shape) < (remoteness(&obstacle.shape) - 0.5).min(0.6);
+            let eased = remoteness(shape) < (remoteness(&obstacle.shape) - 0.5).min(0.6)
+                && obstacle.shape.strip() > 0.1;
             (degree * if eased { obstacle.fixed } else { 1.0 } * thinning)
                 .max(plateau * thinning + own)
         });
         needs.fold(own, f64::max)
     }
 
-    /// The untried shape with the least predicted degree, and that degree.
+    /// The shape with the least predicted degree, and that degree, leaving out those that have had a
+    /// fair trial.
     pub(super) fn best(&self, depths: [f64; 2], digits: f64) -> (Shape, f64) {
-        let mut best = (self.plain(), f64::INFINITY);
-        for shape in self.candidates().into_iter().rev().filter(|shape| self.tried(shape).is_none())
-        {
+        let mut best = (self.plain(), f64::INFINITY, None);
+        let consider = |best: &mut (Shape, f64, Option<i32>), step: Option<i32>| {
+            let shape = step.map_or(self.plain(), |step| self.shape(MapKind::Sde, alpha_at(step)));
             // A span is at least about 1, so most small α fail on their own cost alone.
             if OWN_SHARE * 0.5 * digits * LN_2 / (PI * shape.strip()) < best.1 {
                 let degree = self.predict(&shape, depths, digits, best.1);
-                if degree < best.1 {
-                    best = (shape, degree);
+                if degree < best.1 && self.tried(&shape).is_none_or(|seen| seen < 0.6 * degree) {
+                    *best = (shape, degree, step);
                 }
             }
+        };
+        // Whole octaves first, then the steps round the best of them.
+        consider(&mut best, None);
+        (-14..=3).rev().for_each(|octave| consider(&mut best, Some(4 * octave)));
+        if let Some(step) = best.2 {
+            [-3, -2, -1, 1, 2, 3]
+                .into_iter()
+                .for_each(|offset| consider(&mut best, Some(step + offset)));
         }
-        best
+        (best.0, best.1)
     }
+}
+
+/// The values of α that are tried: four to an octave, each a short binary fraction.
+fn alpha_at(step: i32) -> f64 {
+    f64::from(4 + step.rem_euclid(4)) * f64::from(step.div_euclid(4) - 2).exp2()
 }
