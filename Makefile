@@ -1,0 +1,35 @@
+.PHONY: demo test test-minimal test-long lint peers setup
+
+demo: setup
+	cargo run --release --example demo
+
+test: setup
+	cargo test --features cli
+
+# Without default features, and with no C compiler within reach.
+test-minimal:
+	CC=false cargo test --no-default-features
+
+# The whole seeded families, and the fuzzers.
+test-long: setup
+	cargo test --release --features cli --tests -- --ignored --nocapture
+
+lint: setup target/lint-venv
+	cargo fmt --check
+	cargo clippy --all-targets --features cli -- -D warnings
+	cargo clippy --all-targets -- -D warnings
+	cargo clippy --all-targets --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --no-deps
+	RUSTDOCFLAGS="-D warnings" cargo doc --no-deps --no-default-features
+	target/lint-venv/bin/ruff check --no-cache peers
+	target/lint-venv/bin/ruff format --no-cache --check peers
+	target/lint-venv/bin/mypy --disallow-untyped-defs --ignore-missing-imports --cache-dir target/mypy peers
+
+peers: setup
+	peers/run.sh
+
+setup:
+	@scripts/setup.sh
+
+target/lint-venv:
+	python3 -m venv $@ && $@/bin/pip install --quiet --disable-pip-version-check 'ruff<1' 'mypy<3' || { rm -rf $@; exit 1; }
