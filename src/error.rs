@@ -132,6 +132,20 @@ pub enum Error {
         distance: String,
     },
 
+    /// The function has waves that crowd towards an end, too many for any grid.
+    #[error(
+        "f oscillates ever faster towards the {side} end, x = {end}, and is not resolved from about x = {x} on; move that end inwards, or change the variable"
+    )]
+    #[non_exhaustive]
+    Oscillating {
+        /// Which end.
+        side: Side,
+        /// Its position.
+        end: String,
+        /// Where the waves became too short for the last grid.
+        x: String,
+    },
+
     /// The function settles at an end, but only nearer to it than the scalar type can express.
     #[error(
         "f does not settle at the {side} end, x = {end}, within this type's range: it still changes by {change} of its size at a distance of {distance}; use more precision (rug::Float has the range), or a larger tolerance"

@@ -138,6 +138,9 @@ impl<T: Real> Fit<T> {
         let usual =
             (if T::SLOW { 1 << 18 } else { 1 << 20 }).min(highest_degree(bits) / count).max(1);
         let utmost = UTMOST_BITS - f64::from(bits);
+        if self.degree.is_none() {
+            automatic::check_digits(-tolerance.unwrap_or(utmost).max(utmost), bits)?;
+        }
         Ok(Goal {
             tolerance: tolerance.unwrap_or(utmost),
             utmost: tolerance.is_none(),
@@ -206,7 +209,7 @@ impl<T: Real> Fit<T> {
                 None => {
                     self.degree.is_some()
                         || as_good_as_its_source
-                        || (own < POOREST.max(reachable) && !unsettled)
+                        || (own < POOREST.max(reachable + 6.0) && !unsettled)
                 }
             };
             if !(accepted && converged) {

@@ -67,7 +67,7 @@ fn what_has_no_integral_is_refused() {
         ("exp(x) --on 0,inf", "diverges at x = inf"),
         ("x+1e-80*abs(x-0.3) --digits 100 --max-n 8192", "near x = 0.3"),
         ("1/(x-0.3)", "not smooth near x = 0.3"),
-        ("(sin(x)/x)^2 --on -inf,inf", "not resolved"),
+        ("(sin(x)/x)^2 --on -inf,inf", "oscillates ever faster"),
     ] {
         let output = run(&format!("integrate {arguments}"), 1);
         assert!(output.out.is_empty() && output.err.contains(cause), "{}", output.err);

@@ -29,7 +29,7 @@ fn bad_input_exits_2_and_names_the_value() {
         ("fit x -o missing/p.json", "missing/p.json"),
         ("eval missing.json 0", "missing.json"),
         ("fit x --digits 10001", "limit"),
-        ("fit x --digits 10000", "limit"),
+        ("fit gamma(x+1) --digits 10000", "limit"),
         ("fit x --bits 1000000", "limit"),
         ("fit x --n 99999999999", "limit"),
         ("fit x --n 1000000 --bits 30000", "limit"),

@@ -125,10 +125,7 @@ fn endless_oscillation_is_blamed_on_its_end() {
     let failure = unit().digits(12).run(|x: f64| x * (1.0 / x).sin()).unwrap_err();
     assert!(failure.best().unwrap().report().samples() < 20_000);
     let error = Error::from(failure);
-    assert!(
-        matches!(&error, Error::Unresolved { x, .. } if x.parse::<f64>().unwrap() < 0.01),
-        "{error}"
-    );
+    assert!(matches!(&error, Error::Oscillating { side: Side::Left, .. }), "{error}");
 }
 
 #[test]

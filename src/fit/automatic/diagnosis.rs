@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::fit::grid::Grid;
 use crate::fit::sampler::site_at_depth;
 use crate::fit::spectrum::{Band, Spectrum};
+use crate::limits::DEGREE;
 use crate::map::Site;
 use crate::scalar::{Parts, Real, magnitude};
 use crate::series::Series;
@@ -77,9 +78,15 @@ impl<T: Real> Search<'_, '_, T> {
         let narrow = !band.widespread && found.degree > 16.0 * limit;
         Ok(if narrow || (!found.smooth && (out_of_reach || last)) {
             Some(Error::NotSmooth { x: found.x })
+        } else if self.gets_worse_beyond(grid, series, &found.site)? {
+            let side = found.site.side;
+            Some(Error::Oscillating {
+                side,
+                end: sampler.domain.ends[side as usize].brief(),
+                x: found.x,
+            })
         } else {
-            let hopeless = out_of_reach || self.gets_worse_beyond(grid, series, &found.site)?;
-            hopeless.then(|| self.unresolved(band.sup + 2.0, found.x, &Stop::Degree))
+            out_of_reach.then(|| self.unresolved(band.sup + 2.0, found.x, &Stop::Degree))
         })
     }
 
@@ -102,7 +109,7 @@ impl<T: Real> Search<'_, '_, T> {
         );
         let levels = Levels { residual: self.target() + 9.0, negligible: self.target() + 1.0 };
         let found = zoom(sampler, (&grid.chart, series), grid.chart.u(&further).to_f64(), levels)?;
-        Ok(found.degree > 16.0 * self.goal.max_degree as f64)
+        Ok(found.degree > (16.0 * self.goal.max_degree as f64).max(DEGREE as f64))
     }
 
     fn unresolved(&self, error: f64, x: String, stop: &Stop) -> Error {

@@ -73,6 +73,20 @@ struct Plan {
     degree: usize,
 }
 
+fn check_degree_for(predicted: f64, bits: u32) -> Result<()> {
+    if 0.8 * predicted > highest_degree(bits) as f64 {
+        let needed = format!("about {predicted:.0} × {bits}");
+        return Err(Error::limit("n times the precision", needed, DEGREE_TIMES_BITS));
+    }
+    Ok(())
+}
+
+/// Refuses, before any sample is taken, so many bits that even `f(x) = x` would be past the limit.
+pub(super) fn check_digits(digits: f64, bits: u32) -> Result<()> {
+    let depths = [digits.max(2.0) * std::f64::consts::LN_2; 2];
+    check_degree_for(Model::new(None, None).plain().own_degree(depths, digits), bits)
+}
+
 pub(super) fn fit<T: Real>(survey: &mut Survey<T>, goal: &Goal<T>) -> Result<Attempt<T>> {
     let mut search = Search {
         survey,
@@ -114,10 +128,7 @@ impl<T: Real> Search<'_, '_, T> {
     fn first_plan(&mut self) -> Result<Plan> {
         let (depths, bits) = (self.depths()?, self.survey.bits());
         let plain = self.plain_degree(depths);
-        if 0.8 * plain > highest_degree(bits) as f64 {
-            let needed = format!("about {plain:.0} × {bits}");
-            return Err(Error::limit("n times the precision", needed, DEGREE_TIMES_BITS));
-        }
+        check_degree_for(plain, bits)?;
         // Where samples are dear, a coarse grid first tells how fine the real one must be.
         let degree = match T::SLOW && plain > 256.0 {
             true => (plain as usize / 5).next_power_of_two().min(self.goal.max_degree),
