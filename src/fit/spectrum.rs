@@ -10,6 +10,9 @@ use crate::series::Series;
 /// The sup of a band on a grid twice as fine as the nodes can miss this much of it. Empirical.
 const GRID_MARGIN: f64 = 0.32;
 
+/// Beyond this degree, two transforms of the degree replace one of twice that, to save memory.
+const LONG: usize = 1 << 16;
+
 pub(crate) struct Spectrum<'a, T> {
     series: &'a Parts<Series<T>>,
     sizes: Vec<f64>,
@@ -72,7 +75,9 @@ impl<'a, T: Real> Spectrum<'a, T> {
         if !top.is_finite() {
             return Band { sup: top, peak: 0.5, widespread: false };
         }
-        let (shift, count) = (top.floor(), fast_degree::<f64>(2 * degree));
+        let is_long = degree > LONG;
+        let (shift, count) =
+            (top.floor(), if is_long { 2 * degree } else { fast_degree::<f64>(2 * degree) });
         let mut squares = vec![0.0; count + 1];
         for series in self.series.iter() {
             let mut scaled = vec![0.0; degree + 1];
@@ -87,8 +92,17 @@ impl<'a, T: Real> Spectrum<'a, T> {
                     * along
                     * (3.0 - 2.0 * along);
             }
-            let values = Series::new(scaled).values(count);
-            squares.iter_mut().zip(values).for_each(|(square, value)| *square += value * value);
+            let scaled = Series::new(scaled);
+            let mut add = |first: usize, stride: usize, values: Vec<f64>| {
+                let places = squares[first..].iter_mut().step_by(stride);
+                places.zip(values).for_each(|(square, value)| *square += value * value);
+            };
+            if is_long {
+                add(0, 2, scaled.values(degree));
+                add(1, 2, scaled.values_halfway());
+            } else {
+                add(0, 1, scaled.values(count));
+            }
         }
         let (peak, most) = squares
             .iter()

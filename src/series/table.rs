@@ -159,7 +159,13 @@ impl<T: Real> Grid<T> {
         }
         let (steps, reach) = Spectrum::new(terms).grid_shape::<T>();
         let saving = terms.degree().saturating_sub(pair_cost::<T>() * reach);
-        (saving.saturating_mul(count) > STEP_COST * steps).then(|| Self::new(terms, steps, reach))
+        // A grid of many megabytes must also be worth its memory.
+        let step_cost = if steps as u64 * u64::from(terms.bits()) > 1 << 27 {
+            8 * STEP_COST
+        } else {
+            STEP_COST
+        };
+        (saving.saturating_mul(count) > step_cost * steps).then(|| Self::new(terms, steps, reach))
     }
 
     pub(super) fn new(terms: &Terms<T>, steps: usize, reach: usize) -> Self {
