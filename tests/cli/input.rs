@@ -73,6 +73,8 @@ fn an_ambiguous_or_bad_line_is_named() {
         ("x\n0.5\n\n0,25\n", 4, "decimal comma"),
         ("0.5\nx\n", 2, "not a real constant"),
         ("sqr(0.5)\n", 1, "sqrt"),
+        ("x\n#DIV/0!\n0.5\n", 2, "column"),
+        ("x\nabout 0.25\n0.5\n", 2, "column"),
         ("nan\n", 1, "column"),
         ("0.5\n0.6\n7\n0.1\n", 3, "outside"),
     ] {

@@ -70,15 +70,22 @@ fn is_heading(cell: &str) -> bool {
     cell.starts_with(|c: char| c.is_alphabetic() || c == '"')
         && !calls_a_function
         && !is_missing_value
+        && !cell.split_whitespace().any(|word| word.contains('.') && word.parse::<f64>().is_ok())
         && !cell.contains(['*', '^', '+'])
+}
+
+/// A spreadsheet's `#N/A` or `#DIV/0!` stands for a missing point, and is no comment.
+fn is_comment(cell: &str) -> bool {
+    cell.starts_with('#')
+        && !cell.starts_with("#N/A")
+        && (cell.contains(' ') || !cell.ends_with(['!', '?']))
 }
 
 /// The points with their line numbers. Blank lines, `#` comments and leading headings are skipped.
 pub fn parse(text: &str) -> impl Iterator<Item = Outcome<(usize, Formula)>> {
     let mut started = false;
-    let cells = (1..)
-        .zip(text.lines().map(cell))
-        .filter(|(_, cell)| !cell.is_empty() && !cell.starts_with('#'));
+    let cells =
+        (1..).zip(text.lines().map(cell)).filter(|(_, cell)| !cell.is_empty() && !is_comment(cell));
     cells.filter_map(move |(line, cell)| match point(cell) {
         Err(_) if !started && line <= 10 && is_heading(cell) => {
             note(format!("note: line {line} is taken for a heading"));
