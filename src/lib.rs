@@ -54,7 +54,7 @@ mod expr;
 pub use approximant::{Approximant, Estimate, Piece, Point, Report};
 pub use error::{Error, Result, Side};
 #[cfg(feature = "rug")]
-pub use expr::Formula;
+pub use expr::{Formula, Roots};
 pub use fit::{Fit, FitError, Output, Progress};
 pub use map::{Map, MapKind, Schedule, lambert_w};
 pub use num_complex;

@@ -1,7 +1,7 @@
 //! Roots: which of the places where a series is zero to within its error are roots of the function.
 
 use super::profile::{Knot, Profile, solve};
-use crate::approximant::{Approximant, Estimate, Piece};
+use crate::approximant::{Approximant, End, Estimate, Piece};
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
 use crate::scalar::{Real, RealExt, log2_sum, map_indices};
@@ -21,9 +21,13 @@ pub(super) struct Root<T> {
     bounds: [Site<T>; 2],
 }
 
+type Stretches<T> = Vec<[End<T>; 2]>;
+
 /// What one real series of a piece shows.
 pub(super) struct Zeros<T> {
     pub(super) roots: Vec<Root<T>>,
+    /// Long stretches where the series is too small to show roots; `None` is an end of the piece.
+    faint: Vec<[Option<Site<T>>; 2]>,
     /// Whether the series is negative where it last has a clear sign before each end; `None` if it
     /// is zero throughout.
     pub(super) negative_towards: Option<[bool; 2]>,
@@ -57,7 +61,7 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
     let clear: Vec<usize> =
         (0..knots.len()).filter(|&k| knots[k].1.log2_abs() > error + CLEAR_BITS).collect();
     let (Some(&first), Some(&last)) = (clear.first(), clear.last()) else {
-        return Zeros { roots: Vec::new(), negative_towards: None };
+        return Zeros { roots: Vec::new(), faint: vec![[None, None]], negative_towards: None };
     };
     let negative = |k: usize| knots[k].1.is_below_zero();
     let reaches_zero =
@@ -98,7 +102,22 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
     };
     let (left, right) = (at_end(Side::Left, 0, first), at_end(Side::Right, knots.len() - 1, last));
     let roots = left.into_iter().chain(inner).chain(right).collect();
-    Zeros { roots, negative_towards: Some([negative(first), negative(last)]) }
+    // A stretch runs between clear knots, and holds knots that are not.
+    let bounds: Vec<_> =
+        [None].into_iter().chain(clear.iter().copied().map(Some)).chain([None]).collect();
+    let is_long = |pair: &&[Option<usize>]| {
+        let (start, stop) = (pair[0].map_or(0, |k| k + 1), pair[1].unwrap_or(knots.len()));
+        let position = |k: usize| unit_position(&chart.site_at(&knots[k].0));
+        start < stop
+            && pair[1].map_or(1.0, |_| position(stop - 1))
+                - pair[0].map_or(0.0, |_| position(start))
+                >= TAIL
+    };
+    let sites = |pair: &[Option<usize>]| {
+        [pair[0], pair[1]].map(|knot| knot.map(|k| chart.site_at(&knots[k].0)))
+    };
+    let faint = bounds.windows(2).filter(is_long).map(sites).collect();
+    Zeros { roots, faint, negative_towards: Some([negative(first), negative(last)]) }
 }
 
 /// The `x` of a site, with the bits that keep its distance to the end.
@@ -131,9 +150,21 @@ impl<T: Real> Approximant<T> {
     /// # Errors
     /// As for [`roots`](Approximant::roots).
     pub fn root_estimates(&self) -> Result<Vec<Estimate<T>>> {
+        self.roots_and_faint_stretches().map(|(roots, _)| roots)
+    }
+
+    /// The roots, and the long stretches on which the function is too faint to show any.
+    pub(crate) fn roots_and_faint_stretches(&self) -> Result<(Vec<Estimate<T>>, Stretches<T>)> {
+        let mut faint = Vec::new();
         let (mut roots, mut is_zero) = (Vec::<Estimate<T>>::new(), true);
         for piece in &self.pieces {
             let found = zeros(piece, &piece.series.re);
+            faint.extend(found.faint.iter().map(|stretch| {
+                [0, 1].map(|side| match &stretch[side] {
+                    Some(site) => End::new(piece.domain.point(site, 0, 0).x),
+                    None => piece.domain.ends[side].clone(),
+                })
+            }));
             is_zero &= found.negative_towards.is_none();
             for (k, root) in found.roots.iter().enumerate() {
                 let value = position(piece, &root.site);
@@ -158,6 +189,6 @@ impl<T: Real> Approximant<T> {
                 "non-zero somewhere to have separate roots",
             ));
         }
-        Ok(roots)
+        Ok((roots, faint))
     }
 }

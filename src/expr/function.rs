@@ -45,6 +45,13 @@ pub(super) fn exact_end<T: Real>(end: &End<T>) -> Result<Formula> {
     }
 }
 
+/// The pieces between points, with widths from the formulas that those stand for.
+pub(super) fn exact_domains<T: Real>(points: Vec<End<T>>, bits: u32) -> Result<Vec<Domain<T>>> {
+    Domain::chain(points, |left, right| {
+        Ok(Some(from_float(&exact_end(right)?.minus(&exact_end(left)?, bits + 64)?, bits)))
+    })
+}
+
 /// A formula on the pieces of a fit.
 struct Bound {
     formula: Formula,
@@ -105,10 +112,7 @@ impl<T: Real> Fit<T> {
                 let value: T = point.constant(bits)?;
                 Ok(End { exact: value.is_finite().then(|| point.to_string().trim().into()), value })
             };
-            let ends = points.iter().map(end).collect::<Result<Vec<_>>>()?;
-            Domain::chain(ends, |left, right| {
-                Ok(Some(from_float(&exact_end(right)?.minus(&exact_end(left)?, bits + 64)?, bits)))
-            })
+            exact_domains(points.iter().map(end).collect::<Result<_>>()?, bits)
         })
     }
 

@@ -6,6 +6,7 @@ mod names;
 mod parser;
 mod program;
 mod proof;
+mod roots;
 mod sample;
 mod study;
 #[cfg(test)]
@@ -20,6 +21,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::scalar::{Real, RealExt};
 use program::Program;
+pub use roots::Roots;
 
 /// A function of `x`, or a constant, read from text such as `x^(1/3) * exp(-i*pi*x)`.
 ///

@@ -107,6 +107,19 @@ impl<T: Real> Fit<T> {
         Self::over(Intervals::Computed(Arc::new(domains)))
     }
 
+    /// The same settings, the precision included, on other pieces.
+    #[cfg(feature = "rug")]
+    pub(crate) fn with_domains(
+        self,
+        domains: impl Fn(u32) -> Result<Vec<Domain<T>>> + Send + Sync + 'static,
+    ) -> Self {
+        Fit {
+            bits: self.working_bits().ok(),
+            intervals: Intervals::Computed(Arc::new(domains)),
+            ..self
+        }
+    }
+
     fn over(intervals: Intervals<T>) -> Self {
         Fit {
             intervals,

@@ -4,9 +4,9 @@ use endfun::rug::Float;
 use endfun::{Error, Formula, Real};
 
 use crate::failure::{Failure, Outcome};
-use crate::numbers::{Number, believed};
+use crate::numbers::{Number, believed, short};
 use crate::options::{Choices, Problem, function};
-use crate::output::{Layout, Row};
+use crate::output::{Layout, Row, note};
 use crate::plot::Plot;
 use crate::progress::Bar;
 
@@ -62,7 +62,12 @@ fn roots<T: Real + Number>(
 ) -> Outcome<Vec<Row>> {
     let fit = arguments.choices.apply(arguments.problem.fit::<T>(bits, digits)?, bits)?;
     let bar = Bar::new("samples");
-    let p = bar.watch(fit.clone()).run_formula::<T>(formula)?;
-    arguments.plot.draw_fit(&fit, formula, &p)?;
-    Ok(p.root_estimates()?.iter().map(believed).collect())
+    let fit = bar.watch(fit);
+    let roots = fit.roots_formula(formula)?;
+    arguments.plot.fit_and_draw::<T>(&fit, formula)?;
+    drop(bar);
+    for [from, to] in roots.unsearched.iter().map(|stretch| stretch.each_ref().map(short)) {
+        note(format!("note: from {from} to {to}, f is too small beside its maximum to search"));
+    }
+    Ok(roots.found.iter().map(believed).collect())
 }
