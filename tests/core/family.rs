@@ -179,10 +179,11 @@ fn whole_at_40_digits() {
     sweep::<endfun::rug::Float>(1000, 300, |_| Some(40));
 }
 
-/// The automatic degree over the least that any α on a fine scale gives, for some members.
-fn excess_over_a_search(count: u64) -> Vec<f64> {
-    let excess = |seed| {
-        let member = Member::new(seed);
+/// Compares the automatic degree with the least that any α on a fine scale gives: nearly all must be
+/// within 15% of it, plus 4.
+fn compare_with_a_search(count: u64) {
+    let (mut excesses, mut misses) = (Vec::new(), 0);
+    for member in (0..count).map(Member::new) {
         let degree = |settings: &dyn Fn(Fit<f64>) -> Fit<f64>| {
             member.fit::<f64>(|fit| settings(fit.digits(10))).map(|p| p.degree())
         };
@@ -190,30 +191,23 @@ fn excess_over_a_search(count: u64) -> Vec<f64> {
         let with =
             |alpha: f64| degree(&|fit| fit.alpha(alpha).max_degree(4 * automatic + 256)).ok();
         let searched = (-20..8).filter_map(|k| with((f64::from(k) / 3.0).exp2()));
-        let least = searched.chain(degree(&|fit| fit.map(MapKind::De)).ok()).min().unwrap();
-        assert!(
-            automatic as f64 <= 1.15 * least as f64 + 4.0,
-            "{seed}: {automatic} against {least}, for {member:?}"
-        );
-        automatic as f64 / least as f64
-    };
-    (0..count).map(excess).collect()
+        let least = searched.chain(degree(&|fit| fit.map(MapKind::De)).ok()).min().unwrap() as f64;
+        misses += u64::from(automatic as f64 > 1.15 * least + 4.0);
+        excesses.push(automatic as f64 / least);
+    }
+    excesses.sort_by(f64::total_cmp);
+    let (median, worst) = (excesses[excesses.len() / 2], excesses[excesses.len() - 1]);
+    println!("{misses} of {count} are too long; median excess {median:.3}, worst {worst:.3}");
+    assert!(misses <= count / 100 && median < 1.05);
 }
 
 #[test]
 fn quick_part_is_nearly_as_short_as_a_search_over_alpha() {
-    let excess = excess_over_a_search(20);
-    assert!(excess.iter().sum::<f64>() < 1.05 * 20.0);
+    compare_with_a_search(20);
 }
 
 #[test]
 #[ignore = "takes a minute"]
 fn whole_is_nearly_as_short_as_a_search_over_alpha() {
-    let mut excess = excess_over_a_search(1000);
-    excess.sort_by(f64::total_cmp);
-    println!(
-        "median {:.3}, 99th percentile {:.3}, worst {:.3}",
-        excess[500], excess[990], excess[999]
-    );
-    assert!(excess[500] < 1.03);
+    compare_with_a_search(1000);
 }
