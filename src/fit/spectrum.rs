@@ -188,6 +188,11 @@ impl<'a, T: Real> Spectrum<'a, T> {
         self.series.as_ref().map(|part| Series::new(part.coefficients()[..=degree].to_vec()))
     }
 
+    /// The index from which all coefficients are at most `level`.
+    pub(super) fn reach(&self, level: f64) -> f64 {
+        self.envelope.partition_point(|&size| size > level) as f64
+    }
+
     /// The level of the upper half of the coefficients, if they are as flat as noise would be.
     pub(super) fn plateau(&self) -> Option<f64> {
         let degree = self.degree();
@@ -201,8 +206,7 @@ impl<'a, T: Real> Spectrum<'a, T> {
     pub(super) fn decay(&self, end: usize, scale: f64, target: f64) -> Option<Decay> {
         let last = self.envelope[end];
         let fallen = self.envelope[1] - last;
-        let index_at =
-            |share: f64| self.envelope.partition_point(|&size| size > last + share * fallen) as f64;
+        let index_at = |share: f64| self.reach(last + share * fallen);
         let (far, near) = (index_at(0.5), index_at(0.25));
         let slope = 0.25 * fallen / (end as f64 - near);
         // Algebraic decay would take far longer over the last quarter than over the one before.

@@ -96,6 +96,10 @@ impl<T: Real> Search<'_, '_, T> {
             accuracy.ends.map(|end| log2_sum(log2_sum(end, beyond_cuts.min(end) - 1.0), *rounding));
         if accuracy.error() <= target || no_digit_to_gain {
             let plateau = spectrum.decay(chopped, scale, target).map_or(0.0, |decay| decay.plateau);
+            // Faint waves show only halfway down, where steady decay would have taken half the degree.
+            let plateau = plateau
+                .max(2.0 * spectrum.reach(scale.midpoint(target)) - chopped as f64)
+                .min(chopped as f64);
             let finding =
                 Finding { degree: chopped as f64, plateau, depth, is_measured: true, beyond: None };
             self.model.observe(case.shape, grid.depths, self.digits(), finding);

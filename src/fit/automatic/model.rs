@@ -80,6 +80,8 @@ pub(super) struct Finding {
 struct Obstacle {
     shape: Shape,
     finding: Finding,
+    /// The degree that an unconverged grid promised, if it came near to that.
+    promised: Option<f64>,
     /// The share of the degree that is due to `f` at a fixed place, and not to the map itself.
     fixed: f64,
     /// The depths at which the difficulty may lie, each with the shape's density there.
@@ -181,7 +183,9 @@ impl Model {
                     (earlier.degree * least, earlier.plateau * least);
             }
         }
-        self.obstacles.push(Obstacle { shape: shape.clone(), finding, fixed, places });
+        let promised =
+            finding.beyond.filter(|&grid| grid > 0.8 * finding.degree).map(|_| finding.degree);
+        self.obstacles.push(Obstacle { shape: shape.clone(), finding, promised, fixed, places });
     }
 
     /// The degree that a shape was seen to need.
@@ -238,7 +242,10 @@ impl Model {
                 .into_iter()
                 .for_each(|offset| consider(&mut best, Some(step + offset)));
         }
-        (best.0, best.1)
+        // A shape that was left too soon is worth its own promise.
+        let left =
+            self.obstacles.iter().filter_map(|seen| Some((seen.shape.clone(), seen.promised?)));
+        left.fold((best.0, best.1), |best, seen| if seen.1 < best.1 { seen } else { best })
     }
 }
 

@@ -31,7 +31,7 @@ pub(super) struct Zoom<T> {
 pub(super) struct Levels {
     /// The error to be explained.
     pub(super) residual: f64,
-    /// What no longer matters.
+    /// What is too small to matter.
     pub(super) negligible: f64,
 }
 
