@@ -16,7 +16,8 @@ const FORMAT: &str = "endfun";
 const VERSION: u64 = 1;
 const DEFINITION: &str = "On each piece, p(x) = t^left.exponent * (1-t)^right.exponent * \
     sum_k (re[k] + i*im[k]) * cos(k*pi*u), where u = (psi(t) + left.length) / (left.length + \
-    right.length) is held to [0, 1], psi is the map, and t = (x - left.x) / (right.x - left.x). \
+    right.length) is held to [0, 1], psi is the map, and t = (x - a) / (b - a). \
+    An end a or b is its exact formula if it has one, and else its x. \
     On a half line, t is r / (r + width) from the finite end, r being the distance of x from it.";
 
 /// A number or a name. Borrowed from the file where possible, as there may be millions.

@@ -60,6 +60,12 @@ impl Geometry {
             let (place, reason) = ("on a piece".into(), "its ends cannot be told apart".into());
             return Err(Error::Unproved { place, reason });
         }
+        // Evaluation divides by the stored width, so the proof must be about the same one.
+        let stored = enclosed(&piece.domain.width, bits)?;
+        if (width.value().re() - &stored).least() << (piece.domain.bits() - 2) > stored.largest() {
+            let reason = "its width is not the distance between its ends".into();
+            return Err(Error::Unproved { place: "on a piece".into(), reason });
+        }
         let alpha = piece.map().alpha().map(|alpha| enclosed(alpha, bits)).transpose()?;
         let chart = Chart::new(piece.map().kind(), alpha.as_ref(), bits);
         let [left, right] = piece.lengths().map(|length| enclosed(length, bits));

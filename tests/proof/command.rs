@@ -53,6 +53,18 @@ fn a_saved_file_is_checked_against_a_formula() {
 }
 
 #[test]
+fn a_file_whose_width_was_edited_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("p.json");
+    let (text, name) = ("sin(x-1e12)", path.to_str().unwrap());
+    run(&[text, "--on", "1e12,1e12+1", "--bits", "53", "--digits", "12", "-o", name], 0);
+    let mut file: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+    (file["pieces"][0]["width"], file["checksum"]) = ("1.001".into(), Value::Null);
+    std::fs::write(&path, file.to_string()).unwrap();
+    assert!(run(&[text, "--check", name], 1).1.contains("width"));
+}
+
+#[test]
 fn a_refusal_gives_the_place_and_saves_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("p.json");

@@ -14,13 +14,13 @@ use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
 use crate::fit::{report, summary};
-use crate::numbers::{Number, significant, with_values};
+use crate::numbers::{Number, short, significant, with_values};
 use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, function};
 use crate::output::{note, print_lines};
 use crate::progress::Bar;
 
 #[derive(clap::Args)]
-#[command(mut_arg("tol", |tol| tol.help("The bound to prove, relative to max |f| [default: 1e-15]")))]
+#[command(mut_arg("tol", |tol| tol.help("The bound to prove, relative to max |f| [default: 1e-15; none with --check, --bits or --n]")))]
 pub struct Arguments {
     /// A formula in x, such as 'x*log(x)'
     expr: String,
@@ -161,8 +161,10 @@ impl Job<'_> {
             return print_lines([Value::from(object)]);
         }
         let mut lines = report(p, self.start.elapsed());
-        let claim =
-            format!("|f - p| <= {bound} everywhere, which is at most {relative} of max |f|");
+        let [from, to] = p.interval().map(short);
+        let claim = format!(
+            "|f - p| <= {bound} on all of [{from}, {to}], which is at most {relative} of max |f|"
+        );
         lines.push(format!("{:<11} {claim}", "proved"));
         lines.extend(parts.iter().map(|(name, [low, high])| format!("{name:<11} [{low}, {high}]")));
         print_lines(lines)
