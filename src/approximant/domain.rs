@@ -41,11 +41,6 @@ impl<T: Real> Point<T> {
     pub fn piece(&self) -> usize {
         self.piece
     }
-
-    /// The nearer end, which is finite.
-    pub(crate) fn anchor(&self) -> Side {
-        if self.distances[0] <= self.distances[1] { Side::Left } else { Side::Right }
-    }
 }
 
 /// An end or a breakpoint.

@@ -76,7 +76,7 @@ impl Bound {
     }
 
     fn read<V: Value>(&self, point: &Point<V::Real>) -> Result<Reading<V::Real>> {
-        let side = point.anchor();
+        let side = if point.distances[0] <= point.distances[1] { Side::Left } else { Side::Right };
         let distance = &point.distances[side as usize];
         let (bits, offset) = (distance.bits(), to_float(distance));
         let offset = if side == Side::Left { offset } else { -offset };

@@ -72,26 +72,29 @@ pub(super) fn best_at_degree<T: Real>(
     let max_degree = (4 * degree).max(1024).min(goal.max_degree.max(degree));
     let most = -goal.tolerance;
     let (mut digits, mut last) = (most.min(10.0), (0.0, 0.0));
-    let mut chosen = None;
-    for _ in 0..8 {
-        let attempt = automatic::fit(
+    let mut fit_to = |digits: f64| {
+        automatic::fit(
             survey,
             &Goal { tolerance: -digits, max_degree, utmost: false, ..goal.clone() },
-        )?;
-        let needed = attempt.piece.degree() as f64;
-        if attempt.converged || chosen.is_none() {
-            chosen = Some(attempt.piece.chart);
-        }
+        )
+    };
+    let mut chosen = fit_to(digits)?;
+    for _ in 0..7 {
+        let needed = chosen.piece.degree() as f64;
         let slope = ((digits - last.0) / (needed - last.1)).abs();
         let next = (digits + slope * (degree as f64 - needed))
             .clamp(digits / 2.0, 8.0 * digits)
             .clamp(3.0_f64.min(most), most);
-        if !attempt.converged || !next.is_finite() || (next - digits).abs() < 0.02 * digits {
+        if !chosen.converged || !next.is_finite() || (next - digits).abs() < 0.02 * digits {
             break;
         }
-        (last, digits) = ((digits, needed), next);
+        let attempt = fit_to(next)?;
+        if !attempt.converged {
+            break;
+        }
+        (chosen, last, digits) = (attempt, (digits, needed), next);
     }
-    at_degree(survey, chosen.ok_or(Error::Cancelled)?, degree)
+    at_degree(survey, chosen.piece.chart, degree)
 }
 
 /// Raises the degree until the caller's charts meet the tolerance. An automatic fit first finds out
