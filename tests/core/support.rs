@@ -94,6 +94,15 @@ pub type Wide = endfun::rug::Float;
 #[cfg(not(feature = "rug"))]
 pub type Wide = endfun::Adapter<xprec::Df64>;
 
+// `Wide` is `Copy` under one feature and not under the other; generic code suits both.
+fn difference<T: Real>(a: T, b: &T) -> T {
+    a - b
+}
+
+fn quotient<T: Real>(a: T, b: &T) -> T {
+    a / b
+}
+
 pub fn widen<T: Real>(value: &T, bits: u32) -> Wide {
     let any: &dyn std::any::Any = value;
     match any.downcast_ref::<Wide>() {
@@ -157,8 +166,8 @@ pub fn true_error<V: Pair>(p: &Approximant<V>, f: &impl Exact, count: usize) -> 
             _ => (-random.log_between(1.0, deepest)).exp(),
         };
         let distance = V::Real::from_f64(share * width.to_f64(), bits);
-        let near = widen(&distance, wide) / &width;
-        let far = constant(&near, 1.0) - &near;
+        let near = quotient(widen(&distance, wide), &width);
+        let far = difference(constant(&near, 1.0), &near);
         let truth = if side == Side::Left { f.at(&near, &far) } else { f.at(&far, &near) };
         let value = p.eval_near(side, distance).unwrap().pair();
         let modulus = |re: Wide, im: Wide| {
@@ -170,8 +179,10 @@ pub fn true_error<V: Pair>(p: &Approximant<V>, f: &impl Exact, count: usize) -> 
                 top
             }
         };
-        error = error
-            .max(modulus(widen(&value.re, wide) - &truth.re, widen(&value.im, wide) - &truth.im));
+        error = error.max(modulus(
+            difference(widen(&value.re, wide), &truth.re),
+            difference(widen(&value.im, wide), &truth.im),
+        ));
         size = size.max(modulus(truth.re, truth.im));
     }
     // Random points may miss a narrow peak that the fit has seen.
