@@ -23,7 +23,7 @@ lint: setup target/lint-venv
 	RUSTDOCFLAGS="-D warnings" cargo doc --no-deps --no-default-features
 	target/lint-venv/bin/ruff check --no-cache peers
 	target/lint-venv/bin/ruff format --no-cache --check peers
-	target/lint-venv/bin/mypy --disallow-untyped-defs --ignore-missing-imports --cache-dir target/mypy peers
+	target/lint-venv/bin/mypy --disallow-untyped-defs --cache-dir target/mypy peers
 
 peers: setup
 	peers/run.sh
@@ -32,4 +32,4 @@ setup:
 	@scripts/setup.sh
 
 target/lint-venv:
-	python3 -m venv $@ && $@/bin/pip install --quiet --disable-pip-version-check 'ruff<1' 'mypy<3' || { rm -rf $@; exit 1; }
+	python3 -m venv $@ && $@/bin/pip install --quiet --disable-pip-version-check ruff==0.17.8 mypy==2.5.0 || { rm -rf $@; exit 1; }

@@ -15,17 +15,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import chebpy  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import finufft  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import flint  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import mpmath  # type: ignore[import-untyped, import-not-found, unused-ignore]
-import numpy as np
+import numpy as np  # type: ignore[import-not-found, unused-ignore]
 import pyfftw  # type: ignore[import-untyped, import-not-found, unused-ignore]
-from numpy.typing import NDArray
+from numpy.typing import NDArray  # type: ignore[import-not-found, unused-ignore]
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 
 ROUNDS = 5
 BUDGET = 0.15  # seconds for which a job is repeated in each round, as in ours.rs
