@@ -36,6 +36,10 @@ impl<T: Real> Chart<T> {
     /// `u` at a site, held at 0 or 1 beyond the cuts.
     pub(crate) fn u(&self, site: &Site<T>) -> T {
         let u = (self.map.position(site) + &self.lengths[0]) / self.span();
+        // A double-double makes NaN of an infinite sum.
+        if !u.is_finite() {
+            return u.int(site.side as i64);
+        }
         let (zero, one) = (u.int(0), u.int(1));
         u.larger(zero).smaller(one)
     }

@@ -218,6 +218,7 @@ impl<T: Real> Map<T> {
     /// `ψ` at a site.
     pub(crate) fn position(&self, site: &Site<T>) -> T {
         let level = match &self.strip {
+            _ if site.distance.is_nil() => T::from_f64(f64::INFINITY, site.distance.bits()),
             None => log_ratio(site.far(), &site.distance),
             Some(strip) => strip.level_at(&site.distance),
         };

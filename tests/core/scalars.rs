@@ -25,6 +25,7 @@ fn a_double_double_gives_28_digits() {
     let number = |value: f64| Adapter(Df64::from(value));
     let p = Fit::on(number(0.0), number(4.0)).digits(28).run(|x| x.sqrt() * x).unwrap();
     assert!((p.eval(number(2.25)).unwrap() - number(3.375)).abs() < number(8e-28));
+    assert!(p.eval(number(0.0)).unwrap().abs() < number(8e-28));
     assert!((p.integral().unwrap() - number(64.0) / number(5.0)).abs() < number(4e-27));
     assert_eq!(Approximant::from_json(&p.to_json()).unwrap(), p);
 }
