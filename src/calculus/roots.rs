@@ -26,7 +26,7 @@ type Stretches<T> = Vec<[End<T>; 2]>;
 /// What one real series of a piece shows.
 pub(super) struct Zeros<T> {
     pub(super) roots: Vec<Root<T>>,
-    /// Long stretches where the series is too small to show roots; `None` is an end of the piece.
+    /// Long stretches where the series is too small to show roots well; `None` is an end of the piece.
     faint: Vec<[Option<Site<T>>; 2]>,
     /// Whether the series is negative where it last has a clear sign before each end; `None` if it
     /// is zero throughout.
@@ -102,9 +102,10 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
     };
     let (left, right) = (at_end(Side::Left, 0, first), at_end(Side::Right, knots.len() - 1, last));
     let roots = left.into_iter().chain(inner).chain(right).collect();
-    // A stretch runs between clear knots, and holds knots that are not.
-    let bounds: Vec<_> =
-        [None].into_iter().chain(clear.iter().copied().map(Some)).chain([None]).collect();
+    // A stretch runs between knots that keep half the digits, so that every root gets as many.
+    let half = piece.accuracy.scale.midpoint(error);
+    let strong = clear.iter().copied().filter(|&k| knots[k].1.log2_abs() > half);
+    let bounds: Vec<_> = [None].into_iter().chain(strong.map(Some)).chain([None]).collect();
     let is_long = |pair: &&[Option<usize>]| {
         let (start, stop) = (pair[0].map_or(0, |k| k + 1), pair[1].unwrap_or(knots.len()));
         let position = |k: usize| unit_position(&chart.site_at(&knots[k].0));

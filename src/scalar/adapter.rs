@@ -109,7 +109,13 @@ impl<F: Float + Debug + Send + Sync + 'static> Kernel for Adapter<F> {
     fn ldexp(mut self, mut exponent: i64) -> Self {
         while exponent != 0 && self.0.is_finite() && !self.0.is_zero() {
             let step = exponent.clamp(-64, 64);
-            self = self * Self::from_f64(power_of_two(step), 0);
+            let scaled = self * Self::from_f64(power_of_two(step), 0);
+            // A double-double overflows to NaN.
+            self = if scaled.0.is_finite() {
+                scaled
+            } else {
+                Self::from_f64(f64::INFINITY.copysign(self.to_f64()), 0)
+            };
             exponent -= step;
         }
         self

@@ -92,13 +92,13 @@ fn roots_are_printed_to_the_digits_that_are_known() {
 
 #[test]
 fn roots_far_below_the_maximum_are_found() {
-    check_digits(&run("roots exp(x)-2 --on 0,100", 0).out, "log(2)", 3);
+    check_digits(&run("roots exp(x)-2 --on 0,100", 0).out, "log(2)", 5);
     let output = run("roots exp(-100*x)*cos(10*x) --digits 20", 0).out;
     assert_eq!(output.lines().count(), 3);
     for (k, root) in output.lines().enumerate() {
-        check_digits(root, &format!("({k}+1/2)*pi/10"), 3);
+        check_digits(root, &format!("({k}+1/2)*pi/10"), 10);
     }
     let output = run("roots exp(-x)*(x-50) --on 0,inf", 0);
-    check_digits(&output.out, "50", 3);
+    check_digits(&output.out, "50", 4);
     assert!(output.err.contains("to inf"));
 }

@@ -249,38 +249,4 @@ fn reaches_to_positions(us: &mut [f64], sites: &[f64], left: f64, span: f64) {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{Fit, Map, MapKind};
-
-    #[test]
-    fn panels_follow_every_map_to_rounding() {
-        let alphas = [1e-8, 1e-4, 0.003, 0.04, 0.3, 1.0, 2.5, 8.0, 30.0, 1e4, 1e8];
-        let parametrised = alphas.into_iter().flat_map(|alpha| [Map::se(alpha), Map::sde(alpha)]);
-        for map in parametrised.map(Result::unwrap).chain([Map::e(), Map::de()]) {
-            for (octaves, cut) in [(1.0, 0.01), (40.0, 1e-13), (1080.0, 1e-290)] {
-                let length = map.position(&site(cut));
-                let chart = Chart { map: map.clone(), lengths: [length; 2] };
-                let (mut panels, mut lookup) = (MapPanels::new(usize::MAX), Lookup::new());
-                let distance = |i: usize| (-1.0 - octaves * i as f64 / (BLOCK - 1) as f64).exp2();
-                let sites: Vec<f64> = (0..BLOCK)
-                    .map(|i| if i % 2 == 0 { distance(i) } else { -distance(i) })
-                    .collect();
-                let mut us = [0.0; BLOCK];
-                panels.positions(&chart, &sites, &mut us, &mut lookup, Arch::new());
-                for (u, signed) in us.into_iter().zip(sites) {
-                    let units = (u - chart.u(&site(signed))).abs() / f64::EPSILON;
-                    assert!(units <= 3.0, "{map:?} at {signed:e}: {units} units");
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn processors_without_avx_give_the_same_bits() {
-        let fit = Fit::on(0.0, 1.0).map(MapKind::Sde).alpha(0.41).length(1.016).degree(140);
-        let p = fit.run(|x: f64| x.sqrt() * (100.0 * x).cos()).unwrap();
-        let xs: Vec<f64> = (0..=20_000).map(|j| (f64::from(j) / 20_000.0).powi(3)).collect();
-        assert_eq!(p.eval_many(&xs).unwrap(), p.eval_many_on(Arch::Scalar, &xs).unwrap());
-    }
-}
+mod tests;
