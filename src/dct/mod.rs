@@ -19,6 +19,7 @@ use crate::limits;
 use crate::scalar::Real;
 
 pub(crate) use cache::shared_plan;
+pub(crate) use number::Number;
 pub(crate) use roots::unit_roots;
 
 /// A reusable plan for the DCT-I of `degree + 1` values. With `n` for the degree,

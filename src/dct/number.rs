@@ -9,7 +9,7 @@ use super::repays_threads;
 use crate::scalar::Real;
 
 /// Any [`Real`], or a fixed-point number. In a product, the second operand is below 2 in size.
-pub(super) trait Number:
+pub(crate) trait Number:
     Clone + Send + Sync + Neg<Output = Self> + for<'a> AddAssign<&'a Self> + for<'a> SubAssign<&'a Self>
 {
     /// The type in which a plan's constants are computed.
@@ -79,7 +79,7 @@ pub(super) fn from_complex<N: Number>(z: Complex<N::Source>) -> Complex<N> {
 
 /// A complex factor `c + is`, held so that applying it takes three real products: with
 /// `t = c(a + b)`, the product with `a + ib` is `t − b(s + c) + i(t + a(s − c))`.
-pub(super) struct Factor<N> {
+pub(crate) struct Factor<N> {
     pub(super) re: N,
     pub(super) sum: N,
     pub(super) difference: N,

@@ -9,7 +9,8 @@ use crate::scalar::Real;
 /// `e^(iπj/half_turn)` for `j < count ≤ half_turn + 1`, each part within a unit of rounding.
 pub(crate) fn unit_roots<T: Real>(half_turn: usize, count: usize, bits: u32) -> Vec<Complex<T>> {
     let mut roots: Vec<Complex<T>> = Vec::with_capacity(count);
-    let mut recurrence = T::fixed_bits().is_none().then(|| Recurrence::new(half_turn, bits));
+    let recurs = T::fixed_bits().is_none() && count > 1;
+    let mut recurrence = recurs.then(|| Recurrence::new(half_turn, bits));
     let angle = |halves: usize| T::pi(bits).times(halves as i64).over(2 * half_turn as i64);
     for j in 0..count {
         roots.push(if 2 * j > half_turn {

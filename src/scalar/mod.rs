@@ -1,6 +1,8 @@
 //! The number types: real scalars of any precision, and real or complex values over them.
 
 mod adapter;
+#[cfg(feature = "rug")]
+pub(crate) mod fixed;
 mod machine;
 #[cfg(feature = "rug")]
 mod mpfr;
@@ -121,6 +123,14 @@ pub trait Kernel: Sized + Clone + Debug {
     fn over(self, divisor: i64) -> Self;
     /// `self + term`.
     fn plus(self, term: i64) -> Self;
+    /// `self^(1/order)`, for a positive number.
+    fn nth_root(self, order: u32) -> Self
+    where
+        Self: Real,
+    {
+        let exponent = self.int(1).over(order.into());
+        self.power(&exponent)
+    }
     /// `self = source`. This and the next three keep the precision and the allocation of `self`.
     fn set(&mut self, source: &Self);
     /// `self = a + b`.

@@ -33,6 +33,9 @@ impl Kernel for Float {
     fn plus(self, term: i64) -> Self {
         self + term
     }
+    fn nth_root(self, order: u32) -> Self {
+        self.root(order)
+    }
     #[inline]
     fn set(&mut self, source: &Self) {
         self.assign(source);

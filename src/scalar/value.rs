@@ -65,6 +65,13 @@ impl<X> Parts<Vec<X>> {
         }
     }
 
+    /// Columns from rows.
+    pub(crate) fn from_rows(rows: impl IntoIterator<Item = Parts<X>>) -> Self {
+        let mut columns = Parts::real(Vec::new());
+        rows.into_iter().for_each(|row| columns.push(row));
+        columns
+    }
+
     /// Rows from columns.
     pub(crate) fn into_rows(self) -> impl Iterator<Item = Parts<X>> {
         let mut im = self.im.map(Vec::into_iter);

@@ -3,6 +3,8 @@
 //! A series has the precision of its first coefficient. Callers answer for the limits.
 
 mod batch;
+#[cfg(feature = "rug")]
+mod fixed;
 pub(crate) mod panel;
 mod recurrence;
 mod table;
@@ -13,9 +15,11 @@ mod vector;
 use std::any::Any;
 
 use crate::dct::{Parity, repays_threads, shared_plan, unit_roots};
+use crate::error::Side;
 use crate::scalar::{Real, RealExt, map_indices};
 
 pub(crate) use batch::Batch;
+use recurrence::Angle;
 pub(crate) use table::Table;
 
 /// `P(u) = Σ c[k] cos(kπu)`.
@@ -84,6 +88,16 @@ impl<T: Real> Series<T> {
         self.0.eval(u)
     }
 
+    /// `P(u)` wherever `sin²(πu/2)` is at a distance from 0 or from 1, in O(n) each.
+    pub(crate) fn eval_from_ends(&self, places: &[(Side, &T)]) -> Vec<T> {
+        let angle = |&(side, distance): &(Side, &T)| {
+            // A product with a short number is quicker.
+            let short = Some(distance.with_bits(64)).filter(|short| short == distance);
+            Angle::of_haversine(side == Side::Right, short.unwrap_or_else(|| distance.clone()))
+        };
+        self.0.cosine_sums(places.iter().map(angle).collect())
+    }
+
     /// `P` at each position, by whichever way is quickest for their number.
     pub(crate) fn eval_many(&self, us: &[T]) -> Vec<T> {
         if let Some(series) = (self as &dyn Any).downcast_ref::<Series<f64>>() {
@@ -98,8 +112,8 @@ impl<T: Real> Series<T> {
             let threaded = repays_threads::<T>(us.len() * grid.products(), terms.bits());
             return map_indices(us.len(), threaded, |i| grid.eval(&us[i]));
         }
-        let threaded = repays_threads::<T>(us.len() * (terms.degree() + 100), terms.bits());
-        map_indices(us.len(), threaded, |i| terms.eval(&us[i]))
+        let threaded = repays_threads::<T>(us.len() * 30, terms.bits());
+        terms.cosine_sums(map_indices(us.len(), threaded, |i| Angle::new(&us[i], terms.bits())))
     }
 }
 
@@ -152,6 +166,26 @@ impl<T: Real> Terms<T> {
 
     fn eval(&self, u: &T) -> T {
         shifted(recurrence::sum(self.scaled(), self.parity, u), self.shift)
+    }
+
+    fn cosine_sums(&self, angles: Vec<Angle<T>>) -> Vec<T> {
+        #[cfg(feature = "rug")]
+        let sums = fixed::cosine_sums(self, &angles);
+        #[cfg(not(feature = "rug"))]
+        let sums = None;
+        let threaded = repays_threads::<T>(angles.len() * self.degree(), self.bits());
+        let sum = |i: usize| recurrence::cosine_sum(self.scaled(), &angles[i]);
+        let sums = sums.unwrap_or_else(|| map_indices(angles.len(), threaded, sum));
+        sums.into_iter().map(|sum| shifted(sum, self.shift)).collect()
+    }
+
+    /// The cost of a term in [`Self::cosine_sums`], beside that of a term in [`Self::eval`].
+    fn term_cost(&self) -> f64 {
+        #[cfg(feature = "rug")]
+        if fixed::serves::<T>(self.degree(), self.bits()) {
+            return 0.25;
+        }
+        1.0
     }
 
     fn values(&self, m: usize) -> Vec<T> {

@@ -1,65 +1,78 @@
-//! The direct sum at one position, with one product a term.
+//! The direct sum, with one product a term.
 //!
 //! Clenshaw's recurrence `b[k] = c[k] + 2 cos θ · b[k+1] − b[k+2]` loses a factor of `n²` near
-//! `θ = 0` and `π`. Reinsch's form of it carries `d[k] = b[k] ∓ b[k+1]` and the small quantity
-//! `λ = 2 cos θ ∓ 2` instead, with the upper signs for `θ ≤ π/2`, and loses nothing there.
+//! `θ = 0`. Reinsch's form of it carries `d[k] = b[k] − b[k+1]` and the small quantity
+//! `λ = 2 cos θ − 2` instead, and loses nothing there. Beyond `π/2`, the angle is measured from `π`
+//! and the odd terms change sign.
 
-use std::mem::swap;
+use crate::dct::{Number, Parity};
+use crate::scalar::{Real, RealExt};
 
-use crate::dct::Parity;
-use crate::scalar::Real;
-
-/// A position, measured from the nearer end.
+/// An angle `θ = πu`, measured from the nearer end.
 pub(super) struct Angle<T> {
-    /// Whether `u > ½`.
+    /// Whether that end is `π`.
     pub(super) upper: bool,
+    /// Between −2 and 0.
     pub(super) lambda: T,
-    /// `sin(πu/2)` or `sin(π(1 − u)/2)`.
-    half_sine: T,
+}
+
+/// Whether `u > ½`, and the sine of half the angle to the nearer end.
+#[inline]
+fn half_sine<T: Real>(u: &T, bits: u32) -> (bool, T) {
+    let upper = *u > T::from_f64(0.5, 2);
+    let distance = if upper { T::from_int(1, bits) - u } else { u.with_bits(bits) };
+    (upper, (distance * T::pi(bits).ldexp(-1)).sin())
 }
 
 impl<T: Real> Angle<T> {
     #[inline]
     pub(super) fn new(u: &T, bits: u32) -> Self {
-        let upper = u.to_f64() > 0.5;
-        let distance = if upper { T::from_int(1, bits) - u } else { u.with_bits(bits) };
-        let half_sine = (distance * T::pi(bits).ldexp(-1)).sin();
-        let size = (half_sine.clone() * &half_sine).ldexp(2);
-        Angle { upper, lambda: if upper { size } else { -size }, half_sine }
+        let (upper, sine) = half_sine(u, bits);
+        Self::of_haversine(upper, sine.clone() * sine)
     }
 
-    /// `sin πu`.
-    fn sine(self) -> T {
-        let half_cosine = (-self.lambda.abs().ldexp(-2)).plus(1).sqrt();
-        (self.half_sine * half_cosine).ldexp(1)
+    /// From the square of the sine of half the angle to the nearer end.
+    #[inline]
+    pub(super) fn of_haversine(upper: bool, haversine: T) -> Self {
+        let least = haversine.int(-2);
+        Angle { upper, lambda: (-haversine.ldexp(2)).larger(least) }
     }
+}
+
+/// `b[1]` and `d[1]`.
+pub(super) fn descend<N: Number>(coefficients: &[N], angle: &Angle<N>, zero: N) -> (N, N) {
+    let (mut b, mut d, mut product) = (zero.clone(), zero.clone(), zero);
+    for (k, c) in coefficients.iter().enumerate().skip(1).rev() {
+        if angle.upper && k % 2 == 1 {
+            d -= c;
+        } else {
+            d += c;
+        }
+        product.assign_product(&b, &angle.lambda);
+        d += &product;
+        b += &d;
+    }
+    (b, d)
+}
+
+/// The cosine series from its first coefficient and the results of [`descend`].
+pub(super) fn cosine_from<T: Real>(constant: &T, angle: &Angle<T>, (b, d): (T, T)) -> T {
+    (b * &angle.lambda).ldexp(-1) + d + constant
+}
+
+/// `Σ c[k] cos kθ`.
+pub(super) fn cosine_sum<T: Real>(coefficients: &[T], angle: &Angle<T>) -> T {
+    cosine_from(&coefficients[0], angle, descend(coefficients, angle, coefficients[0].int(0)))
 }
 
 /// `Σ c[k] cos(kπu)` or `Σ c[k] sin(kπu)`.
 pub(super) fn sum<T: Real>(coefficients: &[T], parity: Parity, u: &T) -> T {
-    let bits = coefficients[0].bits();
-    let angle = Angle::new(u, bits);
-    let zero = T::from_int(0, bits);
-    let (mut b, mut d, mut next) = (zero.clone(), zero.clone(), zero);
-    for c in coefficients[1..].iter().rev() {
-        if angle.upper {
-            next.set_difference(c, &d);
-            d.set_product(&angle.lambda, &b);
-            d += &next;
-            next.set_difference(&d, &b);
-            swap(&mut b, &mut next);
-        } else {
-            d += c;
-            next.set_product(&angle.lambda, &b);
-            d += &next;
-            b += &d;
-        }
+    let (upper, half_sine) = half_sine(u, coefficients[0].bits());
+    let haversine = half_sine.clone() * &half_sine;
+    let angle = Angle::of_haversine(upper, haversine.clone());
+    if parity == Parity::Even {
+        return cosine_sum(coefficients, &angle);
     }
-    match parity {
-        Parity::Even => {
-            let d = if angle.upper { -d } else { d };
-            (b * &angle.lambda).ldexp(-1) + d + &coefficients[0]
-        }
-        Parity::Odd => b * angle.sine(),
-    }
+    let sine = (half_sine * (-haversine).plus(1).sqrt()).ldexp(1);
+    descend(coefficients, &angle, sine.int(0)).0 * if upper { -sine } else { sine }
 }

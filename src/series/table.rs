@@ -11,7 +11,7 @@ use super::{Series, SineSeries, Terms, reflect, shifted};
 use crate::dct::{Parity, fast_degree};
 use crate::scalar::{Real, log2_sum};
 
-/// Grid steps for each degree of the series.
+/// Grid steps for each degree of the series, where many values are wanted.
 const OVERSAMPLING: usize = 4;
 
 /// A series made ready for many single evaluations.
@@ -98,7 +98,7 @@ impl Spectrum {
         self.bands.last().map_or(0, |band| band.0)
     }
 
-    /// The least `h` that leaves only rounding errors on a grid of `steps ≥ 2n`.
+    /// The least `h` that leaves only rounding errors on a grid of `steps > n`.
     pub(super) fn reach(&self, steps: usize) -> usize {
         let wanted = f64::from(self.bits + Self::BANDS.ilog2());
         let reach = |&(degree, share): &(usize, f64)| {
@@ -150,22 +150,27 @@ pub(super) struct Grid<T> {
 }
 
 impl<T: Real> Grid<T> {
-    /// A grid, if building and using it beats `count` direct sums.
+    /// The quickest grid for `count` values, if building and using it beats the direct sums. Few
+    /// values get a coarse grid, and a long reach.
     pub(super) fn if_quicker(terms: &Terms<T>, count: usize) -> Option<Self> {
         // Making one grid value costs as much as this many terms of the direct sum.
-        const STEP_COST: usize = 8;
-        if count < OVERSAMPLING * STEP_COST {
+        const STEP_COST: f64 = 12.0;
+        let (degree, term_cost) = (terms.degree(), terms.term_cost());
+        if (count as f64) < 2.0 * STEP_COST {
             return None;
         }
-        let (steps, reach) = Spectrum::new(terms).grid_shape::<T>();
-        let saving = terms.degree().saturating_sub(pair_cost::<T>() * reach);
-        // A grid of many megabytes must also be worth its memory.
-        let step_cost = if steps as u64 * u64::from(terms.bits()) > 1 << 27 {
-            8 * STEP_COST
-        } else {
-            STEP_COST
+        let spectrum = Spectrum::new(terms);
+        let option = |least: usize| {
+            let steps = fast_degree::<T>(least);
+            let reach = spectrum.reach(steps);
+            let pairs = count as f64 * (pair_cost::<T>() * reach) as f64;
+            (STEP_COST * term_cost * steps as f64 + pairs, steps, reach)
         };
-        (saving.saturating_mul(count) > step_cost * steps).then(|| Self::new(terms, steps, reach))
+        let options = [degree + degree / 4 + 1, 2 * degree, OVERSAMPLING * degree].map(option);
+        // A finer grid must also be worth its memory.
+        let least = options.iter().map(|option| option.0).fold(f64::INFINITY, f64::min);
+        let (cost, steps, reach) = options.into_iter().find(|option| option.0 < 1.4 * least)?;
+        (cost < term_cost * count as f64 * degree as f64).then(|| Self::new(terms, steps, reach))
     }
 
     pub(super) fn new(terms: &Terms<T>, steps: usize, reach: usize) -> Self {

@@ -54,10 +54,17 @@ fn every_way_agrees<T: Real>(bits: u32, degrees: &[usize]) {
             let terms = Terms::new(noise::<T>(degree + 1, decay, bits), parity);
             let (steps, reach) = table::Spectrum::new(&terms).grid_shape::<T>();
             let grid = table::Grid::new(&terms, steps, reach);
-            for j in PLACES {
+            let steps = degree + degree / 4 + 1;
+            let coarse = table::Grid::new(&terms, steps, table::Spectrum::new(&terms).reach(steps));
+            let angles = PLACES.map(|j| Angle::new(&position::<T>(j, bits), bits));
+            for (j, sum) in PLACES.into_iter().zip(terms.cosine_sums(angles.into())) {
                 let (u, exact) = (position::<T>(j, bits), term_by_term(&terms, j, FINE));
                 let from_end = j.min(FINE - j) as f64 / FINE as f64;
                 assert_close(&terms, &terms.eval(&u), exact.clone(), from_end, 6.0);
+                if parity == Parity::Even {
+                    assert_close(&terms, &sum, exact.clone(), from_end, 6.0);
+                }
+                assert_close(&terms, &coarse.eval(&u), exact.clone(), u.to_f64(), 6.0);
                 assert_close(&terms, &grid.eval(&u), exact, u.to_f64(), 6.0);
             }
             for m in [1, 2, 3, 12, degree, degree + 1, 3 * degree + 1] {
@@ -83,7 +90,10 @@ fn every_way_agrees_in_machine_floats() {
 #[test]
 fn every_way_agrees_at_high_precision() {
     every_way_agrees::<rug::Float>(200, &[1, 2, 9, 134]);
-    every_way_agrees::<rug::Float>(1000, &[40]);
+    // Both sides of each width of fixed point, and beyond the last.
+    for bits in [64, 160, 161, 288, 289, 416, 417, 608, 609, 1056, 1057] {
+        every_way_agrees::<rug::Float>(bits, &[40]);
+    }
 }
 
 #[test]

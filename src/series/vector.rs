@@ -21,8 +21,9 @@ pub(super) fn eval(arch: Arch, terms: &Terms<f64>, us: &[f64], values: &mut [f64
         };
         for (i, u) in us.iter().enumerate() {
             let angle = Angle::new(u, f64::MANTISSA_DIGITS);
-            (block.lambdas[i], block.signs[i]) =
-                (angle.lambda, if angle.upper { -1.0 } else { 1.0 });
+            // The sign of the odd terms goes into `b`, `d` and `λ`, so that all lanes share `c[k]`.
+            let sign = if angle.upper { -1.0 } else { 1.0 };
+            (block.lambdas[i], block.signs[i]) = (sign * angle.lambda, sign);
         }
         for (value, sum) in values.iter_mut().zip(arch.dispatch(block)) {
             *value = shifted(sum, terms.shift);
