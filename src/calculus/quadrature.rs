@@ -5,7 +5,7 @@
 
 use crate::approximant::{Estimate, Point};
 use crate::error::{Error, Result};
-use crate::fit::{Access, Fit, Output, Purpose, Source, Total};
+use crate::fit::{Access, Budget, Fit, Output, Purpose, Source, Total};
 use crate::scalar::{Real, Value, magnitude};
 
 /// The fit aims this many bits below the tolerance, for the length of the range in `log(t/(1 − t))`.
@@ -47,17 +47,18 @@ impl<T: Real> Fit<T> {
         &self,
         source: &Source<T>,
     ) -> Result<Estimate<V>> {
-        if let Some(total) = self.quick_integral(source)? {
+        let budget = &self.budget();
+        if let Some(total) = self.quick_integral(budget, source)? {
             return Ok(Estimate::new(total.value, total.error));
         }
-        let total = match self.total::<V>(source, true) {
+        let total = match self.total::<V>(budget, source, true) {
             // A tail too heavy to follow to its end may be an exact power, which a weight holds.
             Err(
                 error @ (Error::Divergent { .. }
                 | Error::Unsettled { .. }
                 | Error::Range { .. }
                 | Error::EndRounding { .. }),
-            ) => self.total::<V>(source, false).map_err(|second| match (error, second) {
+            ) => self.total::<V>(budget, source, false).map_err(|second| match (error, second) {
                 (_, second @ (Error::Cancelled | Error::Function(_) | Error::Divergent { .. })) => {
                     second
                 }
@@ -75,6 +76,7 @@ impl<T: Real> Fit<T> {
     /// that it needed more digits.
     fn total<V: Value<Real = T>>(
         &self,
+        budget: &Budget,
         source: &Source<T>,
         as_integrand: bool,
     ) -> Result<Total<T>> {
@@ -82,8 +84,11 @@ impl<T: Real> Fit<T> {
         let mut aim = tolerance.map(|tolerance| tolerance - MARGIN_BITS);
         loop {
             aim = aim.filter(|&aim| aim > last_bit + 8.0);
-            let mut fitted =
-                self.approximate::<V>(source, Purpose::Integral { aim, as_integrand })?;
+            let mut fitted = self.approximate_within::<V>(
+                budget,
+                source,
+                Purpose::Integral { aim, as_integrand },
+            )?;
             let total = fitted.total()?;
             let reached = total.error - total.mass;
             let Some(tolerance) = tolerance.filter(|&tolerance| reached > tolerance) else {

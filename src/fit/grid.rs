@@ -24,6 +24,15 @@ pub(super) fn sample<T: Real>(
     Ok(samples.values)
 }
 
+/// The values of a fine grid, from those of a coarse one and those at each offset within its cells.
+pub(super) fn interleaved<T>(strands: Vec<Parts<Vec<T>>>) -> Parts<Vec<T>> {
+    let (factor, count) = (strands.len(), strands.iter().map(|strand| strand.re.len()).sum());
+    let mut strands: Vec<_> = strands.into_iter().map(Parts::into_rows).collect();
+    let mut values = Parts::real(Vec::with_capacity(count));
+    (0..count).filter_map(|j| strands[j % factor].next()).for_each(|row| values.push(row));
+    values
+}
+
 impl<T: Real> Grid<T> {
     pub(super) fn new(
         survey: &mut Survey<T>,
@@ -41,16 +50,11 @@ impl<T: Real> Grid<T> {
 
     /// The grid with every cell cut into `factor`.
     pub(super) fn refined(self, survey: &mut Survey<T>, factor: usize) -> Result<Self> {
-        let degree = self.degree() * factor;
         let fresh = (1..factor).map(|offset| {
             sample(survey, &self.chart, NodeRange::between(self.degree(), offset, factor))
         });
         let fresh = fresh.collect::<Result<Vec<_>>>()?;
-        let mut strands: Vec<_> =
-            [self.values].into_iter().chain(fresh).map(Parts::into_rows).collect();
-        let mut values = Parts::real(Vec::with_capacity(degree + 1));
-        (0..=degree).filter_map(|j| strands[j % factor].next()).for_each(|row| values.push(row));
-        Ok(Grid { values, ..self })
+        Ok(Grid { values: interleaved([self.values].into_iter().chain(fresh).collect()), ..self })
     }
 
     pub(super) fn series(&self) -> Parts<Series<T>> {

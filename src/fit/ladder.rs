@@ -202,10 +202,8 @@ impl<T: Real> Ladder<T> {
     /// `d log|f| / d log(distance)` between the two deepest rungs, at the working precision.
     fn slope(&self) -> Option<T> {
         let [.., before, last] = &self.probes[..] else { return None };
-        let pairs = last.value.as_ref().zip(before.value.as_ref());
-        let (new, old) = pairs.iter().max_by(|a, b| a.0.log2_abs().total_cmp(&b.0.log2_abs()))?;
         let closer = last.site.distance.clone() / &before.site.distance;
-        Some(((*new).clone() / *old).ln() / closer.ln()).filter(T::is_finite)
+        Some(last.ratio_to(before).ln() / closer.ln()).filter(T::is_finite)
     }
 
     /// Whether the function jumps about between neighbouring points far down.
@@ -282,7 +280,7 @@ impl<T: Real> Ladder<T> {
 }
 
 /// The fraction with a small denominator that is very near to `value`, if there is one.
-fn simple_fraction(value: f64) -> Option<(i64, i64)> {
+pub(super) fn simple_fraction(value: f64) -> Option<(i64, i64)> {
     (1..=120).find_map(|below| {
         let above = value * f64::from(below);
         ((above - above.round()).abs() < 1e-6).then(|| (above.round() as i64, i64::from(below)))

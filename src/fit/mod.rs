@@ -1,28 +1,29 @@
 //! A function goes in, and an approximant comes out.
 
 mod automatic;
+mod band;
 mod fixed;
 mod grid;
 mod ladder;
 mod outcome;
+mod rule;
 mod run;
 pub(crate) mod sampler;
 mod spectrum;
 mod survey;
 mod tail;
-mod trapezoid;
 
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub use outcome::{FitError, Output};
+pub(crate) use rule::Total;
 pub(crate) use run::Purpose;
 pub use sampler::Progress;
 use sampler::Watcher;
-pub(crate) use sampler::{Access, Call, Reading, Source};
+pub(crate) use sampler::{Access, Budget, Call, Reading, Source};
 pub(crate) use spectrum::Spectrum;
-pub(crate) use trapezoid::Total;
 
 use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result};

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::automatic::{self, Attempt, Goal};
+use super::rule::{self, Total};
 use super::sampler::{Budget, Source};
 use super::survey::{Survey, Weighting};
-use super::trapezoid::{self, Total};
 use super::{Fit, FitError, fixed};
 use crate::approximant::{Approximant, Chart, Piece};
 use crate::error::{Error, Result, Side};
@@ -20,6 +20,8 @@ const POOREST: f64 = -16.6;
 
 /// Above a tolerance of `2^this`, a rule has too few nodes to stand in for a fit.
 const QUICK_BELOW: f64 = -200.0;
+/// A limit on samples below this is all left to the fit.
+const QUICK_SAMPLES: usize = 2048;
 
 /// What the approximant is for.
 pub(crate) enum Purpose<T> {
@@ -34,7 +36,7 @@ pub(crate) enum Purpose<T> {
     Derived(Option<Vec<[T; 2]>>),
 }
 
-type Pieces<T> = (Vec<Piece<T>>, usize, Option<Error>, bool);
+type Pieces<T> = (Vec<Piece<T>>, Option<Error>, bool);
 
 impl<T: Real> Fit<T> {
     pub(crate) fn approximate<V: Value<Real = T>>(
@@ -42,8 +44,18 @@ impl<T: Real> Fit<T> {
         source: &Source<T>,
         purpose: Purpose<T>,
     ) -> Result<Approximant<V>, FitError<V>> {
-        let (pieces, samples, obstacle, accepted) = self.pieces(source, purpose)?;
-        let mut approximant = Approximant::new(pieces, samples);
+        self.approximate_within(&self.budget(), source, purpose)
+    }
+
+    /// The same, as one of several attempts that share the caller's limit on samples.
+    pub(crate) fn approximate_within<V: Value<Real = T>>(
+        &self,
+        budget: &Budget,
+        source: &Source<T>,
+        purpose: Purpose<T>,
+    ) -> Result<Approximant<V>, FitError<V>> {
+        let (pieces, obstacle, accepted) = self.pieces(budget, source, purpose)?;
+        let mut approximant = Approximant::new(pieces, budget.used());
         match obstacle {
             Some(error) if !accepted => Err(FitError::new(error, Some(approximant))),
             obstacle => {
@@ -53,27 +65,32 @@ impl<T: Real> Fit<T> {
         }
     }
 
-    /// The integral by the quick rule for plain functions at high precision, if that applies.
-    pub(crate) fn quick_integral(&self, source: &Source<T>) -> Result<Option<Total<T>>> {
+    /// The integral by a quick rule for high precision, if one applies.
+    pub(crate) fn quick_integral(
+        &self,
+        budget: &Budget,
+        source: &Source<T>,
+    ) -> Result<Option<Total<T>>> {
         let is_free = self.kind.is_none()
             && self.alpha.is_none()
             && self.schedule.is_none()
-            && self.degree.is_none();
+            && self.degree.is_none()
+            && self.max_samples >= QUICK_SAMPLES;
         let worthwhile = |tolerance: &f64| T::SLOW && is_free && *tolerance < QUICK_BELOW;
         let Some(tolerance) = self.log2_tolerance()?.filter(worthwhile) else { return Ok(None) };
-        let (domains, budget) = (self.domains()?, self.budget());
+        let domains = self.domains()?;
         let (count, mut sum) = (domains.len(), None);
         for (index, domain) in domains.into_iter().enumerate() {
             let weighting = Weighting::Integrand;
             let mut survey = Survey::new(
                 source,
-                &budget,
+                budget,
                 domain,
                 (index, count),
                 &weighting,
-                tolerance - trapezoid::CUT_BITS,
+                tolerance - rule::CUT_BITS,
             )?;
-            let Some(total) = trapezoid::integrate(&mut survey, tolerance)? else {
+            let Some(total) = rule::integrate(&mut survey, tolerance)? else {
                 return Ok(None);
             };
             sum = Some(sum.into_iter().fold(total, Total::plus));
@@ -81,7 +98,7 @@ impl<T: Real> Fit<T> {
         Ok(sum)
     }
 
-    fn budget(&self) -> Budget<'_> {
+    pub(crate) fn budget(&self) -> Budget<'_> {
         Budget { used: 0.into(), limit: self.max_samples, watcher: self.watcher.as_deref() }
     }
 
@@ -163,8 +180,13 @@ impl<T: Real> Fit<T> {
         }
     }
 
-    /// The pieces, the number of samples, what limited them, and whether they are good enough.
-    fn pieces(&self, source: &Source<T>, purpose: Purpose<T>) -> Result<Pieces<T>> {
+    /// The pieces, what limited them, and whether they are good enough.
+    fn pieces(
+        &self,
+        budget: &Budget,
+        source: &Source<T>,
+        purpose: Purpose<T>,
+    ) -> Result<Pieces<T>> {
         let (domains, bits) = (self.domains()?, self.working_bits()?);
         let is_derived = matches!(purpose, Purpose::Derived(_));
         let (aim, required, weighting) = match purpose {
@@ -181,11 +203,10 @@ impl<T: Real> Fit<T> {
         let goal = self.goal(bits, domains.len(), aim, !is_integrand)?;
         self.chart_at(self.degree.unwrap_or(1), bits)?;
 
-        let budget = self.budget();
         let count = domains.len();
         let reachable = goal.tolerance.max(UTMOST_BITS - f64::from(bits));
         let survey = |(index, domain)| {
-            Survey::new(source, &budget, domain, (index, count), &weighting, reachable)
+            Survey::new(source, budget, domain, (index, count), &weighting, reachable)
         };
         let mut surveys =
             domains.into_iter().enumerate().map(survey).collect::<Result<Vec<_>>>()?;
@@ -221,7 +242,7 @@ impl<T: Real> Fit<T> {
             pieces.push(piece);
         }
         let accepted = failure.is_none();
-        Ok((pieces, budget.used(), failure.or(shortfall), accepted))
+        Ok((pieces, failure.or(shortfall), accepted))
     }
 }
 

@@ -60,7 +60,7 @@ impl Budget<'_> {
     }
 
     /// Tells the caller that `count` more samples are to come, and fails if they may not.
-    pub(super) fn announce(&self, count: usize) -> Result<()> {
+    fn announce(&self, count: usize) -> Result<()> {
         if count > self.left() {
             let (reached, x) = ("all".into(), "anywhere".into());
             return Err(Error::Unresolved { name: "the samples", limit: self.limit, reached, x });
@@ -72,7 +72,7 @@ impl Budget<'_> {
         Ok(())
     }
 
-    pub(super) fn record(&self, count: usize) {
+    fn record(&self, count: usize) {
         self.used.fetch_add(count, Relaxed);
     }
 
@@ -97,6 +97,16 @@ impl<T: Real> Probe<T> {
             self.value = self.value.map(|part| part / &factor);
         }
         self
+    }
+
+    /// This value over another, in the part that is larger here.
+    pub(super) fn ratio_to(&self, other: &Self) -> T {
+        match (&self.value.im, &other.value.im) {
+            (Some(im), Some(below)) if im.log2_abs() >= self.value.re.log2_abs() => {
+                im.clone() / below
+            }
+            _ => self.value.re.clone() / &other.value.re,
+        }
     }
 
     /// `log₂` of this weighted sample's share in the scale: decay factors count as part of `f`.
@@ -275,6 +285,34 @@ impl<'a, T: Real> Sampler<'a, T> {
     pub(super) fn uncounted(&self, site: Site<T>) -> Result<Parts<T>> {
         let carry = self.carry[site.side as usize];
         self.read(site, carry, false).map(|probe| probe.value)
+    }
+
+    /// The results of `count` jobs, each of which takes up to `each` samples and says how many.
+    pub(super) fn in_batches<Y: Send>(
+        &self,
+        count: usize,
+        each: usize,
+        job: impl Fn(usize) -> Result<(Y, usize)> + Sync,
+    ) -> Result<Vec<Y>> {
+        const BATCH: usize = 256;
+        let mut results = Vec::with_capacity(count);
+        for start in (0..count).step_by(BATCH) {
+            self.budget.announce((count - start) * each)?;
+            for outcome in
+                map_indices(BATCH.min(count - start), self.threaded(), |k| job(start + k))
+            {
+                let (result, taken) = outcome?;
+                self.budget.record(taken);
+                results.push(result);
+            }
+        }
+        Ok(results)
+    }
+
+    /// `f` itself at a few sites.
+    pub(super) fn raw_probes(&self, sites: &[Site<T>]) -> Result<Vec<Probe<T>>> {
+        let read = |site: &Site<T>| self.read(site.clone(), self.carry[site.side as usize], true);
+        self.in_batches(sites.len(), 1, |k| Ok((read(&sites[k])?, 1)))
     }
 
     /// `f` itself at a depth.

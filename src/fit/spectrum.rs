@@ -3,37 +3,18 @@
 //! Sizes are `log₂` of absolute values. The tail of a series is small and has no cancellation to
 //! fear, so after scaling it is measured in `f64` whatever the working precision.
 
-use crate::dct::fast_degree;
+use super::band::Band;
 use crate::scalar::{Parts, Real};
 use crate::series::Series;
 
 /// The sup of a band on a grid twice as fine as the nodes can miss this much of it. Empirical.
 const GRID_MARGIN: f64 = 0.32;
 
-/// Beyond this degree, two transforms of the degree replace one of twice that, to save memory.
-const LONG: usize = 1 << 16;
-
 pub(crate) struct Spectrum<'a, T> {
     series: &'a Parts<Series<T>>,
     sizes: Vec<f64>,
     /// The largest size from each index on.
     envelope: Vec<f64>,
-}
-
-/// The sum of the terms from some index on, as a function of `u`.
-pub(super) struct Band {
-    pub(super) sup: f64,
-    /// The `u` of the sup.
-    pub(super) peak: f64,
-    /// Whether it is large over many cells, as noise is and a singularity is not.
-    pub(super) widespread: bool,
-}
-
-impl Band {
-    /// How many cells of a grid lie between the peak and the nearer cut.
-    pub(super) fn cells_from_cut(&self, degree: usize) -> f64 {
-        self.peak.min(1.0 - self.peak) * degree as f64
-    }
 }
 
 /// A straight line through the last stretch of the envelope.
@@ -58,8 +39,13 @@ impl<'a, T: Real> Spectrum<'a, T> {
         Spectrum { series, sizes, envelope }
     }
 
-    fn degree(&self) -> usize {
+    pub(super) fn degree(&self) -> usize {
         self.sizes.len() - 1
+    }
+
+    /// The largest size from an index on.
+    pub(super) fn level(&self, index: usize) -> f64 {
+        self.envelope[index]
     }
 
     /// `(Σ |c_k|^power)^(1/power)` over a range.
@@ -75,45 +61,18 @@ impl<'a, T: Real> Spectrum<'a, T> {
         if !top.is_finite() {
             return Band { sup: top, peak: 0.5, widespread: false };
         }
-        let is_long = degree > LONG;
-        let (shift, count) =
-            (top.floor(), if is_long { 2 * degree } else { fast_degree::<f64>(2 * degree) });
-        let mut squares = vec![0.0; count + 1];
-        for series in self.series.iter() {
-            let mut scaled = vec![0.0; degree + 1];
-            for (k, c) in series.coefficients().iter().enumerate().skip(first) {
-                let along = if tapered {
-                    (k + 1 - first) as f64 / (degree + 1 - first) as f64
-                } else {
-                    1.0
-                };
-                scaled[k] = c.with_bits(64).ldexp(-shift as i64).to_f64()
-                    * along
-                    * along
-                    * (3.0 - 2.0 * along);
-            }
-            let scaled = Series::new(scaled);
-            let mut add = |first: usize, stride: usize, values: Vec<f64>| {
-                let places = squares[first..].iter_mut().step_by(stride);
-                places.zip(values).for_each(|(square, value)| *square += value * value);
-            };
-            if is_long {
-                add(0, 2, scaled.values(degree));
-                add(1, 2, scaled.values_halfway());
-            } else {
-                add(0, 1, scaled.values(count));
-            }
-        }
-        let (peak, most) = squares
-            .iter()
-            .enumerate()
-            .fold((0, 0.0), |best, (j, &s)| if s > best.1 { (j, s) } else { best });
-        let large = squares.iter().filter(|&&square| square > most / 64.0).count();
-        Band {
-            sup: shift + most.log2() / 2.0,
-            peak: peak as f64 / count as f64,
-            widespread: large > (count / 8).clamp(20, 48),
-        }
+        // Later terms cannot add a thousandth, even beside the first under a taper.
+        let end = self.reach(top - 10.0 - 3.0 * (degree as f64).log2()) as usize;
+        let shift = top.floor();
+        let scaled = |k: usize, c: &T| {
+            let along =
+                if tapered { (k + 1 - first) as f64 / (degree + 1 - first) as f64 } else { 1.0 };
+            c.with_bits(64).ldexp(-shift as i64).to_f64() * along * along * (3.0 - 2.0 * along)
+        };
+        let run =
+            |part: &Series<T>| (first..end).map(|k| scaled(k, &part.coefficients()[k])).collect();
+        let band = Band::of(self.series.as_ref().map(run), first, degree);
+        Band { sup: shift + band.sup, ..band }
     }
 
     /// An estimate of all that lies beyond the degree. A band of the top coefficients, times the

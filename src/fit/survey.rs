@@ -129,7 +129,7 @@ impl<'a, T: Real> Survey<'a, T> {
         Ok(survey)
     }
 
-    fn probes(&self) -> impl Iterator<Item = &Probe<T>> {
+    pub(super) fn probes(&self) -> impl Iterator<Item = &Probe<T>> {
         self.tails.iter().flat_map(|tail| &tail.rungs).map(|rung| &rung.probe)
     }
 

@@ -2,6 +2,9 @@
 
 mod batch;
 mod dct;
+#[cfg(feature = "rug")]
+mod integrals;
+mod waves;
 
 /// Seeded numbers in `[0, 1)`.
 fn uniform(seed: u64) -> impl Iterator<Item = f64> {

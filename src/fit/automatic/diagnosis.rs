@@ -3,9 +3,10 @@
 use super::zoom::{Levels, zoom};
 use super::{Attempt, Search};
 use crate::error::{Error, Result};
+use crate::fit::band::Band;
 use crate::fit::grid::Grid;
 use crate::fit::sampler::site_at_depth;
-use crate::fit::spectrum::{Band, Spectrum};
+use crate::fit::spectrum::Spectrum;
 use crate::limits::DEGREE;
 use crate::map::Site;
 use crate::scalar::{Parts, Real, magnitude};
@@ -62,7 +63,7 @@ impl<T: Real> Search<'_, '_, T> {
         }
         let levels =
             Levels { residual: band.sup, negligible: (self.target() - 4.0).max(grid.rounding().0) };
-        let found = zoom(sampler, (&grid.chart, series), band.peak, levels)?;
+        let found = zoom(sampler, grid, Some(series), band.peak, levels)?;
         let limit = self.goal.max_degree as f64;
         let out_of_reach = found.degree > limit;
         let hisses =
@@ -78,7 +79,7 @@ impl<T: Real> Search<'_, '_, T> {
         let narrow = !band.widespread && found.degree > 16.0 * limit;
         Ok(if narrow || (!found.smooth && (out_of_reach || last)) {
             Some(Error::NotSmooth { x: found.x })
-        } else if self.gets_worse_beyond(grid, series, &found.site)? {
+        } else if self.gets_worse_beyond(grid, &found.site)? {
             let side = found.site.side;
             Some(Error::Oscillating {
                 side,
@@ -92,12 +93,7 @@ impl<T: Real> Search<'_, '_, T> {
 
     /// Waves that crowd towards an end show only their slowest to a coarse grid. This looks at
     /// those further down, which matter as long as they exceed the target.
-    fn gets_worse_beyond(
-        &self,
-        grid: &Grid<T>,
-        series: &Parts<Series<T>>,
-        site: &Site<T>,
-    ) -> Result<bool> {
+    fn gets_worse_beyond(&self, grid: &Grid<T>, site: &Site<T>) -> Result<bool> {
         let (sampler, depth) = (&self.survey.sampler, site.depth());
         if depth < CROWDING_DEPTH || sampler.budget.left() < CHEAP_ZOOM {
             return Ok(false);
@@ -108,7 +104,7 @@ impl<T: Real> Search<'_, '_, T> {
             sampler.bits(),
         );
         let levels = Levels { residual: self.target() + 9.0, negligible: self.target() + 1.0 };
-        let found = zoom(sampler, (&grid.chart, series), grid.chart.u(&further).to_f64(), levels)?;
+        let found = zoom(sampler, grid, None, grid.chart.u(&further).to_f64(), levels)?;
         Ok(found.degree > (16.0 * self.goal.max_degree as f64).max(DEGREE as f64))
     }
 

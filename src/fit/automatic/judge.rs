@@ -5,8 +5,9 @@ use super::model::{Finding, Shape};
 use super::zoom::{Levels, zoom};
 use crate::approximant::Piece;
 use crate::error::{Result, Side};
+use crate::fit::band::Band;
 use crate::fit::grid::Grid;
-use crate::fit::spectrum::{Band, Spectrum};
+use crate::fit::spectrum::Spectrum;
 use crate::scalar::{Parts, Real, log2_sum};
 use crate::series::Series;
 
@@ -137,8 +138,7 @@ impl<T: Real> Search<'_, '_, T> {
             if !band.widespread && band.cells_from_cut(degree) > 2.0 {
                 let levels =
                     Levels { residual: band.sup, negligible: (target - 7.0).max(*rounding) };
-                let cusp =
-                    zoom(&self.survey.sampler, (&grid.chart, case.series), band.peak, levels)?;
+                let cusp = zoom(&self.survey.sampler, grid, Some(case.series), band.peak, levels)?;
                 self.survey.check_at(&[cusp.site])?;
             }
         }

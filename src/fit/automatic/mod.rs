@@ -7,6 +7,7 @@ mod diagnosis;
 mod judge;
 mod model;
 mod target;
+mod waves;
 mod zoom;
 
 use diagnosis::Stop;
@@ -22,12 +23,16 @@ use crate::limits::{DEGREE_TIMES_BITS, highest_degree};
 use crate::map::{MapKind, Site};
 use crate::scalar::Real;
 
-/// A grid is this much finer than the degree predicted for it. Empirical, as are the next two.
+/// A grid is this much finer than the degree predicted for it. Empirical, as are the next three.
 const HEADROOM: f64 = 1.25;
+/// The same where the degree comes from measured waves.
+const WAVE_HEADROOM: f64 = 1.08;
 /// Another shape is tried if it promises at most this share of the best degree so far.
 const WORTHWHILE: f64 = 0.95;
 /// Samples spent on shortening stay within this multiple of the degree.
 const SAMPLES_PER_DEGREE: f64 = 7.5;
+/// From this degree on, memory counts as well as samples.
+const LONG_GRID: usize = 1 << 15;
 
 /// What is asked of a piece.
 #[derive(Clone)]
@@ -63,6 +68,7 @@ struct Search<'s, 'a, T> {
     /// A rounding error that was measured and exceeds the modelled one.
     extra_rounding: f64,
     is_noisy: bool,
+    has_measured_waves: bool,
     /// Changes of shape on the model's advice. After a few, only doubling is left, which must end.
     changes: u32,
 }
@@ -97,6 +103,7 @@ pub(super) fn fit<T: Real>(survey: &mut Survey<T>, goal: &Goal<T>) -> Result<Att
         deeper: [0.0; 2],
         extra_rounding: f64::NEG_INFINITY,
         is_noisy: false,
+        has_measured_waves: false,
         changes: 0,
     };
     search.admit_limits()?;
@@ -167,7 +174,10 @@ impl<T: Real> Search<'_, '_, T> {
                         } else if self.floor > floor {
                             continue;
                         }
-                        next = self.way_forward(&plan.shape, &grid, promising).unwrap_or(next);
+                        let leap = if promising { None } else { self.leap(&plan.shape, &grid)? };
+                        next = leap
+                            .or_else(|| self.way_forward(&plan.shape, &grid, promising))
+                            .unwrap_or(next);
                     }
                 }
             }
@@ -192,10 +202,30 @@ impl<T: Real> Search<'_, '_, T> {
             grid = if reuses {
                 grid.refined(self.survey, next.degree / degree)?
             } else {
+                drop(grid);
                 self.sample(&next)?
             };
             plan = next;
         }
+    }
+
+    /// The grid for waves that this one is far from resolving, if there are any. Doubling would
+    /// overshoot it, on a shape that is not the best.
+    fn leap(&mut self, shape: &Shape, grid: &Grid<T>) -> Result<Option<Plan>> {
+        if self.has_measured_waves || !self.repays_measuring(grid) {
+            return Ok(None);
+        }
+        self.has_measured_waves = true;
+        let waves = self.waves(grid)?;
+        if waves.is_empty() {
+            return Ok(None);
+        }
+        self.model.observe_waves(shape, grid.depths, &waves);
+        self.changes += 1;
+        let (shape, predicted) = self.model.best(grid.depths, self.digits());
+        let degree = self.degree_for(predicted * WAVE_HEADROOM / HEADROOM);
+        let affordable = degree + 64 < self.survey.sampler.budget.left();
+        Ok(affordable.then_some(Plan { shape, degree }))
     }
 
     /// What to try after a grid that did not converge, if there is a better idea than doubling it.
@@ -222,19 +252,22 @@ impl<T: Real> Search<'_, '_, T> {
         self.changes += 1;
         let needed = self.model.tried(shape).filter(|_| self.changes <= 3)?;
         // An extrapolation is not followed far before it is tested again.
-        let finer = self.degree_for(needed).clamp(degree * 5 / 4 + 1, 8 * degree);
+        let furthest = degree * if degree < LONG_GRID { 8 } else { 2 };
+        let finer = self.degree_for(needed).clamp(degree * 5 / 4 + 1, furthest);
         let multiple = finer.next_multiple_of(degree);
-        let (finer, cost) =
-            match multiple - degree <= finer && fast_degree::<T>(multiple) == multiple {
-                true => (multiple, multiple - degree),
-                false => (fast_degree::<T>(finer), finer),
-            };
+        // Old samples are worth keeping, unless a long grid would then take too much memory.
+        let is_near =
+            multiple - degree <= finer && (degree < LONG_GRID || 4 * multiple <= 5 * finer);
+        let (finer, cost) = match is_near && fast_degree::<T>(multiple) == multiple {
+            true => (multiple, multiple - degree),
+            false => (fast_degree::<T>(finer), finer),
+        };
         let (other, predicted) = self.model.best(grid.depths, self.digits());
         let fresh = self.degree_for(predicted);
         let switch =
             if self.goal.shorten { predicted < WORTHWHILE * needed - 2.0 } else { fresh < cost };
         Some(match switch {
-            true => Plan { shape: other, degree: fresh.min(fast_degree::<T>(8 * degree)) },
+            true => Plan { shape: other, degree: fresh.min(fast_degree::<T>(furthest)) },
             false => Plan { shape: shape.clone(), degree: finer },
         })
     }

@@ -6,6 +6,7 @@
 
 use std::f64::consts::{LN_2, PI};
 
+use super::waves::Wave;
 use crate::approximant::Chart;
 use crate::error::Result;
 use crate::map::{Map, MapKind};
@@ -102,13 +103,15 @@ pub(super) struct Model {
     kind: Option<MapKind>,
     alpha: Option<f64>,
     obstacles: Vec<Obstacle>,
+    /// Depths at which waves were measured, each with the nodes that they need in a unit of depth.
+    waves: Vec<(f64, f64)>,
 }
 
 impl Model {
     /// The caller may have fixed the kind of map, and α.
     pub(super) fn new(kind: Option<MapKind>, alpha: Option<f64>) -> Self {
         let kind = kind.or(alpha.map(|_| MapKind::Sde));
-        Model { kind, alpha, obstacles: Vec::new() }
+        Model { kind, alpha, obstacles: Vec::new(), waves: Vec::new() }
     }
 
     fn shape(&self, kind: MapKind, alpha: f64) -> Shape {
@@ -188,6 +191,15 @@ impl Model {
         self.obstacles.push(Obstacle { shape: shape.clone(), finding, promised, fixed, places });
     }
 
+    pub(super) fn observe_waves(&mut self, shape: &Shape, depths: [f64; 2], waves: &[Wave]) {
+        let span = shape.lengths(depths).iter().sum();
+        let need = |wave: &Wave| {
+            let depth = wave.depth.max(MIDDLE);
+            (depth, wave.degree * shape.density(span, depth))
+        };
+        self.waves = waves.iter().map(need).collect();
+    }
+
     /// The degree that a shape was seen to need.
     pub(super) fn tried(&self, shape: &Shape) -> Option<f64> {
         self.obstacles
@@ -217,7 +229,10 @@ impl Model {
             (degree * if eased { obstacle.fixed } else { 1.0 } * thinning)
                 .max(plateau * thinning + own)
         });
-        needs.fold(own, f64::max)
+        let waves = self.waves.iter().filter(|_| own < to_beat);
+        needs
+            .chain(waves.map(|&(depth, need)| need / shape.density(span, depth) + own))
+            .fold(own, f64::max)
     }
 
     /// The shape with the least predicted degree, and that degree, leaving out those that have had a

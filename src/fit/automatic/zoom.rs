@@ -3,14 +3,14 @@
 //! Eighth differences of the error on a short stencil shrink by 2¹⁶ when its step is quartered if `f` is smooth
 //! at that scale, by `4^p` at a singularity like `|x|^p`, and not at all on noise or a jump.
 
-use crate::approximant::Chart;
 use crate::error::Result;
-use crate::fit::sampler::{Probe, Sampler};
+use crate::fit::grid::Grid;
+use crate::fit::sampler::Sampler;
 use crate::map::Site;
 use crate::scalar::{Parts, Real, RealExt};
 use crate::series::Series;
 
-const ORDER: usize = 8;
+pub(super) const ORDER: usize = 8;
 const REACH: i64 = 12;
 /// A fall by this many bits at one quartering counts as smooth.
 const SMOOTH_FALL: f64 = 12.0;
@@ -35,15 +35,25 @@ pub(super) struct Levels {
     pub(super) negligible: f64,
 }
 
+/// The differences of an order, halved at each, so that they never outgrow the values.
+pub(super) fn differences<T: Real>(values: Vec<Parts<T>>, order: usize) -> Vec<Parts<T>> {
+    let halved = |pair: &[Parts<T>]| {
+        pair[1].clone().zip(pair[0].as_ref()).map(|(a, b)| a.ldexp(-1) - b.clone().ldexp(-1))
+    };
+    (0..order).fold(values, |values, _| values.windows(2).map(halved).collect())
+}
+
+/// Looks at `f` less a series, or at `f` alone, from the position `start` on a grid.
 pub(super) fn zoom<T: Real>(
     sampler: &Sampler<T>,
-    (chart, series): (&Chart<T>, &Parts<Series<T>>),
+    grid: &Grid<T>,
+    series: Option<&Parts<Series<T>>>,
     start: f64,
     levels: Levels,
 ) -> Result<Zoom<T>> {
-    let mut u = T::from_f64(start, sampler.bits());
+    let (chart, mut u) = (&grid.chart, T::from_f64(start, sampler.bits()));
     // At the spacing of the nodes, the stencil might see no error at all.
-    let mut step = u.int(2).over(5 * series.re.degree().max(16) as i64);
+    let mut step = u.int(2).over(5 * grid.degree().max(16) as i64);
     let finest = -f64::from(sampler.bits().min(66) - 4);
     let (mut last, mut smooth_from, mut seen) = (f64::NEG_INFINITY, None, Vec::new());
     loop {
@@ -51,22 +61,17 @@ pub(super) fn zoom<T: Real>(
         let at = |k: i64| step.clone().times(k) + &centre;
         let us: Vec<T> = (-REACH..=REACH).map(at).collect();
         let sites: Vec<_> = us.iter().map(|u| chart.site_at(u)).collect();
-        // The stencil may reach beyond a cut, about which the series is even.
-        let mirror = |u: &T| (-(-u.clone().abs()).plus(1).abs()).plus(1).abs();
-        let us: Vec<T> = us.iter().map(mirror).collect();
-        let fitted = series.as_ref().map(|part| part.eval_many(&us)).into_rows();
-        let error = |(f, p): (Probe<T>, Parts<T>)| f.value.zip(p).map(|(f, p)| f - p);
-        let mut differences: Vec<_> =
-            sampler.probes(&sites)?.into_iter().zip(fitted).map(error).collect();
-        for _ in 0..ORDER {
-            let halved = |pair: &[Parts<T>]| {
-                pair[1]
-                    .clone()
-                    .zip(pair[0].as_ref())
-                    .map(|(a, b)| a.ldexp(-1) - b.clone().ldexp(-1))
-            };
-            differences = differences.windows(2).map(halved).collect();
+        let mut values: Vec<_> =
+            sampler.probes(&sites)?.into_iter().map(|probe| probe.value).collect();
+        if let Some(series) = series {
+            // The stencil may reach beyond a cut, about which the series is even.
+            let mirror = |u: &T| (-(-u.clone().abs()).plus(1).abs()).plus(1).abs();
+            let us: Vec<T> = us.iter().map(mirror).collect();
+            let fitted = series.as_ref().map(|part| part.eval_many(&us)).into_rows();
+            values =
+                values.into_iter().zip(fitted).map(|(f, p)| f.zip(p).map(|(f, p)| f - p)).collect();
         }
+        let differences = differences(values, ORDER);
         let sizes = differences.iter().map(|difference| difference.log2_abs()).enumerate();
         let (index, level) = sizes
             .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best });
@@ -83,7 +88,8 @@ pub(super) fn zoom<T: Real>(
         };
         let explained = fell && level < levels.residual - 8.0;
         if explained || faint || step.log2_abs() < finest {
-            let degree = if explained || faint {
+            // At high precision, the finest step comes before a smooth function has fallen far enough.
+            let degree = if fell || faint {
                 smooth_from.unwrap_or(resolution) / 16.0
             } else {
                 f64::INFINITY

@@ -1,39 +1,34 @@
 //! The integral of a plain function at high precision, by the trapezoidal rule under DE.
 //!
-//! No series is needed when only the number is wanted. The even and the odd nodes each make a rule
-//! of their own, and the sum is accepted only when those two agree to the full tolerance. A function
-//! that needs many more nodes than its ends account for is left to the fit, which can name a cause.
+//! The even and the odd nodes each make a rule of their own, and the sum is accepted only when those
+//! two agree to the full tolerance. The rule gives up on a function that needs many more nodes than
+//! its ends account for.
 
 use std::f64::consts::{LN_2, PI};
 
-use super::sampler::Sampler;
-use super::survey::Survey;
+use super::{AGREEMENT_BITS, CUT_BITS, Total};
 use crate::error::{Result, Side};
+use crate::fit::sampler::Sampler;
+use crate::fit::survey::Survey;
 use crate::map::{Map, Site, de_octaves};
-use crate::scalar::{Parts, Real, RealExt, log2_sum, map_indices};
+use crate::scalar::{Parts, Real, RealExt, log2_sum};
 
 /// With fewer nodes than this, the fit's checks off its grid would see more of the function.
 const LEAST_NODES: f64 = 400.0;
-/// The two rules must agree this many bits beyond the tolerance, in case they do so by chance.
-const AGREEMENT_BITS: f64 = 8.0;
-/// The cuts lie this many bits below the tolerance, for the length of the tails.
-pub(super) const CUT_BITS: f64 = 24.0;
 
-/// A definite integral, with `log₂` of its error and of the integral of the modulus.
-pub(crate) struct Total<T> {
-    pub(crate) value: Parts<T>,
-    pub(crate) error: f64,
-    pub(crate) mass: f64,
+/// The steps to an octave that gain so many bits: in a strip of half-width π/2, each gains
+/// `π²/(2 log² 2)`.
+fn plain_steps(bits: f64) -> f64 {
+    bits * 2.0 * LN_2 * LN_2 / (PI * PI)
 }
 
-impl<T: Real> Total<T> {
-    pub(crate) fn plus(self, other: Self) -> Self {
-        Total {
-            value: self.value.zip(other.value).map(|(a, b)| a + b),
-            error: log2_sum(self.error, other.error),
-            mass: log2_sum(self.mass, other.mass),
-        }
-    }
+fn octaves_between(depths: [f64; 2]) -> f64 {
+    depths.iter().map(|depth| Map::<f64>::de().reach_at_depth(depth)).sum::<f64>() / LN_2
+}
+
+/// The nodes that gain so many bits, for a bounded function with no difficulty but at its ends.
+pub(super) fn usual_nodes(bits: f64) -> f64 {
+    plain_steps(bits) * octaves_between([bits * LN_2; 2])
 }
 
 /// The sum over the nodes `±(log(growth) + k·log 2)` between the cuts, without the factor `width`.
@@ -89,17 +84,8 @@ impl<T: Real> Rule<T> {
         let is_known = |r: usize| !self.0.is_empty() && r.is_multiple_of(steps / self.0.len());
         let known: Vec<bool> = (0..steps).map(is_known).collect();
         let new: Vec<usize> = (0..steps).filter(|&r| !known[r]).collect();
-        let (mut fresh, per_column) = (Vec::new(), octaves as usize + 2);
-        for (done, batch) in (0..).step_by(256).zip(new.chunks(256)) {
-            sampler.budget.announce((new.len() - done) * per_column)?;
-            for outcome in
-                map_indices(batch.len(), true, |k| column(sampler, &growths[batch[k]], depths))
-            {
-                let (sum, count) = outcome?;
-                sampler.budget.record(count);
-                fresh.push(sum);
-            }
-        }
+        let sum = |k: usize| column(sampler, &growths[new[k]], depths);
+        let fresh = sampler.in_batches(new.len(), octaves as usize + 2, sum)?;
         let mut columns = [fresh.into_iter(), self.0.into_iter()];
         Ok(Rule(known.into_iter().filter_map(|known| columns[usize::from(known)].next()).collect()))
     }
@@ -119,8 +105,6 @@ impl<T: Real> Rule<T> {
     }
 }
 
-/// The integral of a piece that was surveyed as an integrand, to a tolerance given as `log₂`, if
-/// this rule can reach it.
 pub(super) fn integrate<T: Real>(
     survey: &mut Survey<T>,
     tolerance: f64,
@@ -128,16 +112,10 @@ pub(super) fn integrate<T: Real>(
     let level = survey.scale + tolerance - CUT_BITS;
     let mut depths = [0.0; 2];
     for (tail, depth) in survey.tails.iter_mut().zip(&mut depths) {
-        if !tail.decays || tail.floor >= level {
-            return Ok(None);
-        }
         *depth = tail.cut(&survey.sampler, level, survey.scale)?;
     }
-    let octaves =
-        depths.iter().map(|depth| Map::<f64>::de().reach_at_depth(depth)).sum::<f64>() / LN_2;
-    // In a strip of half-width π/2, each step of an octave gains π²/(2 log² 2) bits.
-    let wanted = AGREEMENT_BITS - tolerance;
-    let plain = wanted * 2.0 * LN_2 * LN_2 / (PI * PI);
+    let (octaves, wanted) = (octaves_between(depths), AGREEMENT_BITS - tolerance);
+    let plain = plain_steps(wanted);
     let sampler = &survey.sampler;
     if plain * octaves < LEAST_NODES || 4.0 * plain * (octaves + 2.0) > sampler.budget.left() as f64
     {

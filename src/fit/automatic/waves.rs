@@ -1,0 +1,72 @@
+//! Measures the waves that a grid is too coarse for, so that the next grid can be the last.
+//!
+//! On a wave that turns by `θ` a step, a halved difference shrinks by `sin(θ/2)` with each order.
+//! The step starts as fine as any allowed grid and grows until the eighth differences show, so the
+//! wave that they show is the shortest one that matters, and is not aliased.
+
+use std::f64::consts::PI;
+
+use super::Search;
+use super::zoom::{ORDER, differences};
+use crate::error::Result;
+use crate::fit::grid::Grid;
+use crate::scalar::{Parts, Real, log2_sum};
+
+const PLACES: usize = 40;
+const STENCIL: usize = ORDER + 5;
+/// Each step is this many times the last.
+const STRIDE: f64 = 3.0;
+/// Noise seems to turn by more than this in a step.
+const MOST_TURN: f64 = 2.0;
+
+/// The degree that the waves at one depth call for, on the chart where they were measured.
+pub(super) struct Wave {
+    pub(super) depth: f64,
+    pub(super) degree: f64,
+}
+
+/// `log₂` of the Euclidean norm.
+fn norm<T: Real>(values: &[Parts<T>]) -> f64 {
+    values.iter().map(|value| 2.0 * value.log2_abs()).fold(f64::NEG_INFINITY, log2_sum) / 2.0
+}
+
+impl<T: Real> Search<'_, '_, T> {
+    /// Whether a grid is long enough for the measurement to cost little beside the next one.
+    pub(super) fn repays_measuring(&self, grid: &Grid<T>) -> bool {
+        let least = if T::SLOW { 1024 } else { 2048 };
+        grid.degree() >= least && self.survey.sampler.budget.left() > 64 * PLACES * STENCIL
+    }
+
+    /// The waves that the grid does not resolve, at places spread evenly over it.
+    pub(super) fn waves(&self, grid: &Grid<T>) -> Result<Vec<Wave>> {
+        let (bits, degree) = (self.survey.bits(), grid.degree() as f64);
+        let mut places: Vec<f64> = (0..PLACES).map(|k| (k as f64 + 0.5) / PLACES as f64).collect();
+        let (mut waves, mut step) = (Vec::new(), 0.25 / self.goal.max_degree as f64);
+        while step * degree < 1.0 && !places.is_empty() {
+            let site = |u: f64, k: usize| {
+                grid.chart
+                    .site_at(&(T::from_f64(step, bits).times(k as i64) + T::from_f64(u, bits)))
+            };
+            let stencils = places.iter().flat_map(|&u| (0..STENCIL).map(move |k| site(u, k)));
+            let probes = self.survey.sampler.probes(&stencils.collect::<Vec<_>>())?;
+            // The rounding of x shows in proportion to the slope.
+            let rounding = self.survey.scale - step.log2() - f64::from(bits);
+            let faint = self.target().max(rounding) + 4.0;
+            let mut unseen = Vec::new();
+            for (&u, stencil) in places.iter().zip(probes.chunks(STENCIL)) {
+                let values = stencil.iter().map(|probe| probe.value.clone()).collect();
+                let lower = differences(values, ORDER - 2);
+                let (before, after) =
+                    (norm(&lower[1..lower.len() - 1]), norm(&differences(lower, 2)));
+                let turn = 2.0 * ((after - before) / 2.0).exp2().asin();
+                if after < faint {
+                    unseen.push(u);
+                } else if turn < MOST_TURN && turn / (PI * step) > degree {
+                    waves.push(Wave { depth: stencil[0].site.depth(), degree: turn / (PI * step) });
+                }
+            }
+            (places, step) = (unseen, STRIDE * step);
+        }
+        Ok(waves)
+    }
+}

@@ -1,0 +1,140 @@
+//! The weight `t^a (1 − t)^b` that makes an integrand analytic, and its Chebyshev moments.
+
+use crate::error::{Result, Side};
+use crate::fit::ladder::simple_fraction;
+use crate::fit::sampler::{Probe, Sampler, optional};
+use crate::map::Site;
+use crate::scalar::{Real, RealExt, map_indices};
+
+/// The samples that measure an exponent are this many octaves apart.
+const OCTAVES: i64 = 16;
+/// Up to this order, a root costs less than a general power.
+const QUICK_ROOTS: i64 = 12;
+
+/// A power of the distance to one end, with an exponent between −1 and 1.
+pub(super) struct Power<T> {
+    exponent: T,
+    /// The exponent as `above/below`, where it is that.
+    fraction: Option<(i64, i64)>,
+}
+
+impl<T: Real> Power<T> {
+    /// The power that `f` follows at an end to within `2^tolerance`, less any whole power, and a
+    /// sample so near to the end that it stands for the limit.
+    pub(super) fn of_end(
+        sampler: &Sampler<T>,
+        side: Side,
+        tolerance: f64,
+    ) -> Result<Option<(Self, Probe<T>)>> {
+        let (one, bits) = (sampler.domain.width.int(1), i64::from(sampler.bits()));
+        let site = |k: i64| Site { side, distance: one.clone().ldexp(-bits - k * OCTAVES) };
+        let Some(probes) = optional(sampler.raw_probes(&[0, 1, 2].map(site)))? else {
+            return Ok(None);
+        };
+        let Ok([first, second, last]) = <[_; 3]>::try_from(probes) else { return Ok(None) };
+        let ratio = first.ratio_to(&second);
+        let drift = (second.ratio_to(&last) / &ratio).plus(-1).log2_abs();
+        if !(ratio.is_above_zero() && drift < tolerance) {
+            return Ok(None);
+        }
+        let rough = ratio.log2_abs() / OCTAVES as f64;
+        let is_exact = |&(above, below): &(i64, i64)| {
+            let residual = raised(&ratio, below).ldexp(-above * OCTAVES).plus(-1);
+            residual.log2_abs() < tolerance + (below as f64).log2()
+        };
+        let power = match simple_fraction(rough).filter(is_exact) {
+            _ if !(-1.0 + 1e-6..1e3).contains(&rough) => return Ok(None),
+            Some((above, below)) => {
+                let above = above % below;
+                Power { exponent: one.int(above).over(below), fraction: Some((above, below)) }
+            }
+            None => {
+                let exponent = (ratio.ln() / one.int(2).ln()).over(OCTAVES);
+                Power { exponent: exponent.plus(-(rough as i64)), fraction: None }
+            }
+        };
+        Ok(Some((power, last)))
+    }
+
+    /// `distance^exponent`, unless that is 1.
+    fn at(&self, distance: &T) -> Option<T> {
+        Some(match self.fraction {
+            Some((0, _)) => return None,
+            Some((above, below @ ..=QUICK_ROOTS)) => {
+                let power = raised(&distance.clone().nth_root(below as u32), above.abs());
+                if above > 0 { power } else { power.int(1) / power }
+            }
+            _ => distance.clone().power(&self.exponent),
+        })
+    }
+}
+
+/// The powers at the left and the right end.
+pub(super) struct Powers<T>(pub(super) [Power<T>; 2]);
+
+impl<T: Real> Powers<T> {
+    pub(super) fn at(&self, site: &Site<T>) -> T {
+        let (near, far) = (&self.0[site.side as usize], &self.0[1 - site.side as usize]);
+        let factors = near.at(&site.distance).into_iter().chain(far.at(&site.far()));
+        factors.reduce(|a, b| a * b).unwrap_or_else(|| site.distance.int(1))
+    }
+
+    /// `log₂` of the weight times `√(t(1 − t))`, which is `dt/dθ` for `t = sin²(θ/2)`.
+    pub(super) fn log2_density(&self, site: &Site<T>) -> f64 {
+        let near = site.distance.log2_abs();
+        let far = (1.0 - near.exp2()).log2();
+        let power = |side: usize| self.0[side].exponent.to_f64() + 0.5;
+        near * power(site.side as usize) + far * power(1 - site.side as usize)
+    }
+
+    /// `log₂` of a bound on the integral of the weight, which is at most 6 times too high.
+    pub(super) fn log2_integral(&self) -> f64 {
+        self.0.iter().map(|power| (power.exponent.to_f64() + 1.0).recip()).sum::<f64>().log2()
+    }
+
+    /// The integral of the weight, which is Euler's `B(a + 1, b + 1)`.
+    pub(super) fn integral(&self) -> T {
+        let [p, q] = self.0.each_ref().map(|power| power.exponent.clone().plus(1));
+        if self.0.iter().any(|power| power.exponent.is_nil()) {
+            return p.int(1) / (p * q);
+        }
+        // The part up to ½ is 2^−(p+q) Σ (p + q)ₖ/(2ᵏ (p)ₖ₊₁), whose terms are positive.
+        let both = p.clone() + &q;
+        let half = |start: &T| {
+            let mut term = start.int(1) / start;
+            let mut sum = term.clone();
+            for k in 0..i64::from(start.bits()) + 48 {
+                term = (term * both.clone().plus(k) / start.clone().plus(k + 1)).ldexp(-1);
+                sum += &term;
+            }
+            sum
+        };
+        let halves = map_indices(2, true, |side| half([&p, &q][side]));
+        (halves[0].clone() + &halves[1]) / p.int(2).power(&both)
+    }
+
+    /// `Σ c[k]·M[k]`, where `M[k]` is the mean of `cos kθ` under the weight. With `s = a + b + 2`,
+    /// `(s + k) M[k+1] = 2(b − a) M[k] − (s − k) M[k−1]`, and no solution of that grows (Piessens and
+    /// Branders).
+    pub(super) fn mean(&self, coefficients: &[T]) -> T {
+        let [a, b] = self.0.each_ref().map(|power| &power.exponent);
+        let (s, skew) = ((a.clone() + b).plus(2), b.clone() - a);
+        let (mut previous, mut moment) = (s.int(1), skew.clone() / &s);
+        let mut sum = coefficients[0].clone();
+        for (k, c) in (1..).zip(&coefficients[1..]) {
+            sum += &(moment.clone() * c);
+            let next = (moment.clone() * &skew).ldexp(1) - previous * s.clone().plus(-k);
+            (previous, moment) = (moment, next / s.clone().plus(k));
+        }
+        sum
+    }
+}
+
+/// `base^count` for `count ≥ 1`, by squaring.
+fn raised<T: Real>(base: &T, count: i64) -> T {
+    (0..count.ilog2()).rev().fold(base.clone(), |power, bit| {
+        let mut square = power.clone();
+        square.set_product(&power, &power);
+        if count >> bit & 1 == 1 { square * base } else { square }
+    })
+}
