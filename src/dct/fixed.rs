@@ -9,7 +9,7 @@ use rug::{Float, Integer};
 use super::halving::Halving;
 use super::number::{Factor, Number};
 use super::odd::LONGEST_DIRECT;
-use super::{Algorithm, Parity, Shared};
+use super::{Algorithm, Parity, Shared, WAKING_NANOSECONDS};
 use crate::scalar::fixed::{Fixed, with_limbs};
 
 /// A plan with the fewest limbs that serve, or none where MPFR's products are as quick.
@@ -59,7 +59,7 @@ impl<const LIMBS: usize> Number for Fixed<LIMBS> {
 
     fn threaded(products: usize, _: u32) -> bool {
         let nanoseconds = products * (10 + LIMBS * LIMBS / 3);
-        nanoseconds > 100_000
+        nanoseconds > WAKING_NANOSECONDS
     }
 
     fn nought(_: u32) -> Self {

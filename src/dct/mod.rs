@@ -155,9 +155,12 @@ pub(crate) fn fast_degree<T: Real>(at_least: usize) -> usize {
     }
 }
 
+/// Work that is estimated to take less than this stays on one thread.
+const WAKING_NANOSECONDS: usize = 250_000;
+
 /// Whether `products` multiplications, and the additions that go with them, repay waking a thread.
 pub(crate) fn repays_threads<T: Real>(products: usize, bits: u32) -> bool {
     let limbs = bits.div_ceil(64) as usize;
     let nanoseconds = products.saturating_mul(60 + limbs * limbs / 2);
-    T::SLOW && nanoseconds > 100_000
+    T::SLOW && nanoseconds > WAKING_NANOSECONDS
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use crate::approximant::{Chart, Domain, NodeRange, Point, Weight};
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
-use crate::scalar::{Parts, Real, RealExt, map_indices};
+use crate::scalar::{Parts, Real, RealExt, map_indices_unless_brief};
 
 /// How far a fit has come, as told to [`Fit::on_progress`](super::Fit::on_progress).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -299,7 +299,7 @@ impl<'a, T: Real> Sampler<'a, T> {
         for start in (0..count).step_by(BATCH) {
             self.budget.announce((count - start) * each)?;
             for outcome in
-                map_indices(BATCH.min(count - start), self.threaded(), |k| job(start + k))
+                map_indices_unless_brief(BATCH.min(count - start), self.threaded(), |k| job(start + k))
             {
                 let (result, taken) = outcome?;
                 self.budget.record(taken);
@@ -309,15 +309,14 @@ impl<'a, T: Real> Sampler<'a, T> {
         Ok(results)
     }
 
-    /// `f` itself at a few sites.
-    pub(super) fn raw_probes(&self, sites: &[Site<T>]) -> Result<Vec<Probe<T>>> {
-        let read = |site: &Site<T>| self.read(site.clone(), self.carry[site.side as usize], true);
-        self.in_batches(sites.len(), 1, |k| Ok((read(&sites[k])?, 1)))
+    /// `f` itself at a site.
+    pub(super) fn raw_at(&self, site: &Site<T>) -> Result<Probe<T>> {
+        self.read_one(site, self.carry[site.side as usize])
     }
 
     /// `f` itself at a depth.
     pub(crate) fn raw_at_depth(&self, side: Side, depth: f64) -> Result<Probe<T>> {
-        self.read_one(&site_at_depth(side, depth, self.bits()), self.carry[side as usize])
+        self.raw_at(&site_at_depth(side, depth, self.bits()))
     }
 
     /// `f` at an end itself, if it has a value there; it need not have one.
@@ -333,7 +332,7 @@ impl<'a, T: Real> Sampler<'a, T> {
         self.budget.spend(sites.len(), 0)?;
         let failed = AtomicBool::new(false);
         let probe = |k: usize| self.unless(&failed, sites[k].clone(), true);
-        map_indices(sites.len(), self.threaded(), probe)
+        map_indices_unless_brief(sites.len(), self.threaded(), probe)
             .into_iter()
             .flatten()
             .map(|probe| probe.map_err(|error| *error))

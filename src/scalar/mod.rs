@@ -13,7 +13,7 @@ use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 pub use adapter::Adapter;
-pub(crate) use parallel::map_indices;
+pub(crate) use parallel::{map_indices, map_indices_unless_brief};
 pub(crate) use value::Parts;
 pub use value::Value;
 

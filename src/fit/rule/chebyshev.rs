@@ -16,7 +16,7 @@ use crate::fit::sampler::{Probe, Sampler, optional, site_at_depth};
 use crate::fit::spectrum::Spectrum;
 use crate::fit::survey::Survey;
 use crate::map::Site;
-use crate::scalar::{Parts, Real, log2_sum, map_indices};
+use crate::scalar::{Parts, Real, log2_sum, map_indices_unless_brief};
 use crate::series::Series;
 
 /// However quickly the series converges, the grid has a node for so many bits, to meet narrow peaks.
@@ -103,7 +103,7 @@ fn worst_check<T: Real>(survey: &Survey<T>, powers: &Powers<T>, series: &Parts<S
         let factor = site.far() * &site.distance * powers.at(site);
         value.log2_distance(&fitted[k].as_ref().map(|part| factor.clone() * part))
     };
-    map_indices(probes.len(), true, error).into_iter().fold(f64::NEG_INFINITY, f64::max)
+    map_indices_unless_brief(probes.len(), true, error).into_iter().fold(f64::NEG_INFINITY, f64::max)
 }
 
 pub(super) fn integrate<T: Real>(

@@ -1,5 +1,6 @@
 //! The weight `t^a (1 − t)^b` that makes an integrand analytic, and its Chebyshev moments.
 
+use crate::dct::repays_threads;
 use crate::error::{Result, Side};
 use crate::fit::ladder::simple_fraction;
 use crate::fit::sampler::{Probe, Sampler, optional};
@@ -27,11 +28,12 @@ impl<T: Real> Power<T> {
         tolerance: f64,
     ) -> Result<Option<(Self, Probe<T>)>> {
         let (one, bits) = (sampler.domain.width.int(1), i64::from(sampler.bits()));
-        let site = |k: i64| Site { side, distance: one.clone().ldexp(-bits - k * OCTAVES) };
-        let Some(probes) = optional(sampler.raw_probes(&[0, 1, 2].map(site)))? else {
+        let probe = |k: i64| {
+            optional(sampler.raw_at(&Site { side, distance: one.clone().ldexp(-bits - k * OCTAVES) }))
+        };
+        let (Some(last), Some(second), Some(first)) = (probe(2)?, probe(1)?, probe(0)?) else {
             return Ok(None);
         };
-        let Ok([first, second, last]) = <[_; 3]>::try_from(probes) else { return Ok(None) };
         let ratio = first.ratio_to(&second);
         let drift = (second.ratio_to(&last) / &ratio).plus(-1).log2_abs();
         if !(ratio.is_above_zero() && drift < tolerance) {
@@ -109,7 +111,7 @@ impl<T: Real> Powers<T> {
             }
             sum
         };
-        let halves = map_indices(2, true, |side| half([&p, &q][side]));
+        let halves = map_indices(2, repays_threads::<T>(8 * p.bits() as usize, p.bits()), |side| half([&p, &q][side]));
         (halves[0].clone() + &halves[1]) / p.int(2).power(&both)
     }
 
