@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
-use std::hint::black_box;
+
 use std::sync::LazyLock;
 
 use pulp::Arch;
@@ -16,12 +16,28 @@ pub(crate) const TERMS: usize = 16;
 pub(crate) const BLOCK: usize = 256;
 /// As many panels as a second-level cache holds.
 const CACHED_PANELS: usize = 8192;
+/// Where there are more, each is asked for this many points before it is needed.
+const AHEAD: usize = 48;
 
 /// Runs a kernel that is compiled for the instructions of `arch`. That takes inlining, so the closure
 /// needs `#[inline(always)]`, and the bound keeps it from being called through a shim.
 #[inline(always)]
 pub(crate) fn vectorised<Y>(arch: Arch, kernel: impl FnOnce() -> Y) -> Y {
     arch.dispatch(kernel)
+}
+
+/// Asks for the cache lines of a slice, without waiting for them.
+#[inline(always)]
+pub(crate) fn prefetch<X>(items: &[X]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        for offset in (0..size_of_val(items)).step_by(64) {
+            let line = items.as_ptr().cast::<i8>().wrapping_add(offset);
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(line);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = items;
 }
 
 pub(super) type Column = [f64; TERMS];
@@ -125,20 +141,23 @@ impl Lookup {
         for (power, tau) in self.fourth_powers.iter_mut().zip(&self.taus[..count]) {
             *power = (tau * tau) * (tau * tau);
         }
+        let (indices, panel) = (&self.indices[..count], |index: u64| &panels[last.min(index as usize)].0);
+        let sums = |index: u64, power: f64| {
+            let c = *panel(index);
+            let lane = |r: usize| ((c[r + 12] * power + c[r + 8]) * power + c[r + 4]) * power + c[r];
+            [lane(0), lane(1), lane(2), lane(3)]
+        };
+        let mut points = self.partial_sums.iter_mut().zip(indices.iter().zip(&self.fourth_powers));
         if panels.len() > CACHED_PANELS {
-            // A loop that only loads keeps many more cache misses in flight than the next one.
-            let touch = |&index: &u64| {
-                let c = &panels[last.min(index as usize)].0;
-                c[0].to_bits() ^ c[TERMS / 2].to_bits()
-            };
-            black_box(self.indices[..count].iter().map(touch).fold(0, u64::wrapping_add));
+            let (first, later) = indices.split_at(AHEAD.min(count));
+            first.iter().for_each(|&index| prefetch(panel(index)));
+            for (&coming, (slot, (&index, &power))) in later.iter().zip(points.by_ref()) {
+                prefetch(panel(coming));
+                *slot = sums(index, power);
+            }
         }
-        let points = self.indices[..count].iter().zip(&self.fourth_powers);
-        for (sums, (&index, &power)) in self.partial_sums.iter_mut().zip(points) {
-            let c = panels[last.min(index as usize)].0;
-            let lane =
-                |r: usize| ((c[r + 12] * power + c[r + 8]) * power + c[r + 4]) * power + c[r];
-            *sums = [lane(0), lane(1), lane(2), lane(3)];
+        for (slot, (&index, &power)) in points {
+            *slot = sums(index, power);
         }
         for (value, (s, tau)) in values.iter_mut().zip(self.partial_sums.iter().zip(&self.taus)) {
             *value = ((s[3] * tau + s[2]) * tau + s[1]) * tau + s[0];

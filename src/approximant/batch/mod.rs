@@ -14,7 +14,7 @@ use crate::error::{Result, Side};
 use crate::map::Site;
 use crate::scalar::{Parts, Real, Value};
 use crate::series::Batch;
-use crate::series::panel::{BASIS, BLOCK, Lookup, Panel, TERMS, vectorised};
+use crate::series::panel::{BASIS, BLOCK, Lookup, Panel, TERMS, prefetch, vectorised};
 
 impl<V: Value> Approximant<V> {
     /// The values at many points, in any order: the same as from [`eval`](Approximant::eval), to
@@ -65,11 +65,15 @@ impl<V: Value> Approximant<V> {
             return Ok(values);
         }
         let (mut evaluator, mut block) = (Evaluator::new(piece, xs.len(), arch), [0.0; BLOCK]);
-        for xs in xs.chunks(BLOCK) {
+        for (xs, next) in xs.chunks(BLOCK).zip(xs.chunks(BLOCK).skip(1).chain([&[][..]])) {
             block.iter_mut().zip(xs).for_each(|(slot, x)| *slot = x.to_f64());
             if !evaluator.locate(&block[..xs.len()]) {
                 xs.iter().try_for_each(|x| self.locate(x).map(drop))?;
             }
+            // Memory is read and written while the panels keep the processor busy.
+            prefetch(next);
+            evaluator.position(xs.len());
+            prefetch(&values.spare_capacity_mut()[..xs.len()]);
             let [re, im] = evaluator.eval(xs.len())?;
             let parts = |(&re, &im)| Parts { re: real(re), im: V::COMPLEX.then(|| real(im)) };
             values.extend(re.iter().zip(im).map(parts).map(V::from_parts));
@@ -137,11 +141,16 @@ impl<'a> Evaluator<'a> {
         )
     }
 
+    /// Finds `u` at the first `count` sites.
+    fn position(&mut self, count: usize) {
+        let Evaluator { piece, arch, map, lookup, sites, us, .. } = self;
+        map.positions(&piece.chart, &sites[..count], &mut us[..count], lookup, *arch);
+    }
+
     /// The real and imaginary parts at the first `count` sites.
     fn eval(&mut self, count: usize) -> Result<[&[f64]; 2]> {
-        let Evaluator { piece, arch, map, series, lookup, sites, us, values } = self;
-        let (sites, us) = (&sites[..count], &mut us[..count]);
-        map.positions(&piece.chart, sites, us, lookup, *arch);
+        let Evaluator { piece, series, lookup, sites, us, values, .. } = self;
+        let (sites, us) = (&sites[..count], &us[..count]);
         for (part, values) in series.iter().zip(values.iter_mut()) {
             part.eval(us, &mut values[..count], lookup);
         }
