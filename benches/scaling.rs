@@ -49,6 +49,25 @@ where
     Ok(fit.run_at(function).map_err(endfun::Error::from)?)
 }
 
+/// `√x/(1 + w²(x − 0.4)²)`, whose degree a fit can learn only from the decay of its coefficients.
+fn peak<T: Real + endfun::Output<T, Value = T>>(
+    bits: u32,
+    sharpness: usize,
+) -> Outcome<Approximant<T>> {
+    let number = |value: f64| T::from_f64(value, bits);
+    let fit = Fit::on(number(0.0), number(1.0))
+        .bits(bits)
+        .max_degree(1 << if bits == 53 { 22 } else { 18 });
+    let function = |at: &endfun::Point<T>| {
+        let offset = (at.from_left() - number(0.4)) * number(sharpness as f64);
+        at.from_left().sqrt() / (offset.clone() * offset + number(1.0))
+    };
+    Ok(fit
+        .digits(if bits == 53 { 10 } else { 60 })
+        .run_at(function)
+        .map_err(endfun::Error::from)?)
+}
+
 /// The time of one job, and the degree that it worked at.
 fn work<T: Real + endfun::Output<T, Value = T>>(
     job: &str,
@@ -57,7 +76,8 @@ fn work<T: Real + endfun::Output<T, Value = T>>(
 ) -> Outcome<(f64, usize)> {
     let mut start = Instant::now();
     let p = match job {
-        "automatic" => ripple::<T>(bits, size, None)?,
+        "peak" => peak::<T>(bits, size)?,
+        "waves" => ripple::<T>(bits, size, None)?,
         "fixed" => ripple::<T>(bits, size, Some(size))?,
         "root" => {
             let fit = Fit::on(T::from_int(0, bits), T::from_int(1, bits)).digits(size as u32);
@@ -96,21 +116,35 @@ fn child(order: &str) -> Outcome<()> {
     Ok(())
 }
 
-/// The least time of up to seven processes; slow jobs get fewer.
-fn measure(job: &str, bits: u32, size: usize, threads: usize) -> Outcome<Cost> {
-    let (start, mut costs) = (Instant::now(), Vec::new());
-    while costs.len() < 7 && start.elapsed().as_secs() < 4 {
-        let output = Command::new(env::current_exe()?)
-            .env(JOB, format!("{job} {bits} {size}"))
-            .env("RAYON_NUM_THREADS", threads.to_string())
-            .output()?;
-        let numbers = str::from_utf8(&output.stdout)?.split_whitespace().map(str::parse);
-        let [seconds, bytes, degree] = numbers.collect::<Result<Vec<f64>, _>>()?[..] else {
-            return Err(String::from_utf8_lossy(&output.stderr).into());
-        };
-        costs.push(Cost { seconds, bytes, degree });
+/// What a process is to do: the job, its bits, its size, and the number of threads.
+type Order<'a> = (&'a str, u32, usize, usize);
+
+fn run_once((job, bits, size, threads): Order) -> Outcome<Cost> {
+    let output = Command::new(env::current_exe()?)
+        .env(JOB, format!("{job} {bits} {size}"))
+        .env("RAYON_NUM_THREADS", threads.to_string())
+        .output()?;
+    let numbers = str::from_utf8(&output.stdout)?.split_whitespace().map(str::parse);
+    let [seconds, bytes, degree] = numbers.collect::<Result<Vec<f64>, _>>()?[..] else {
+        return Err(String::from_utf8_lossy(&output.stderr).into());
+    };
+    Ok(Cost { seconds, bytes, degree })
+}
+
+/// The quickest run of each order. They take turns, up to nine, so that a slow spell of the machine
+/// falls on all alike.
+fn measure<const N: usize>(orders: [Order; N]) -> Outcome<[Cost; N]> {
+    let (start, mut least) =
+        (Instant::now(), [Cost { seconds: f64::INFINITY, bytes: 0.0, degree: 0.0 }; N]);
+    for _ in (0..9).take_while(|_| start.elapsed().as_secs() < 15) {
+        for (least, order) in least.iter_mut().zip(orders) {
+            let cost = run_once(order)?;
+            if cost.seconds < least.seconds {
+                *least = cost;
+            }
+        }
     }
-    Ok(costs.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).ok_or("no run")?)
+    Ok(least)
 }
 
 fn duration(cost: Cost) -> String {
@@ -129,13 +163,13 @@ fn growth() -> Outcome<()> {
     println!("| Ten times the length | Precision | Degrees | Times | Time ratio | Memory ratio |");
     println!("|---|---|---|---|--:|--:|");
     for (name, job, sizes) in [
-        ("Automatic fit", "automatic", [28_000, 305_000]),
-        ("Fit at a given degree", "fixed", [10_000, 100_000]),
-        ("Batch evaluation", "batch", [10_000, 100_000]),
+        ("Automatic fit of waves", "waves", [[28_600, 305_000], [21_800, 281_500]]),
+        ("Automatic fit of a peak", "peak", [[1340, 13_300], [235, 2300]]),
+        ("Fit at a given degree", "fixed", [[10_000, 100_000]; 2]),
+        ("Batch evaluation", "batch", [[10_000, 100_000]; 2]),
     ] {
-        for bits in [53, 256] {
-            let (short, long) =
-                (measure(job, bits, sizes[0], 1)?, measure(job, bits, sizes[1], 1)?);
+        for (bits, sizes) in [53, 256].into_iter().zip(sizes) {
+            let [short, long] = measure(sizes.map(|size| (job, bits, size, 1)))?;
             let degrees = format!("{}, {}", short.degree, long.degree);
             let times = format!("{}, {}", duration(short), duration(long));
             let (time, memory) = (long.seconds / short.seconds, long.bytes / short.bytes);
@@ -153,11 +187,13 @@ fn memory() -> Outcome<()> {
     println!("|---|---|--:|--:|--:|--:|");
     for (name, job, bits, size) in [
         ("Fit at a given degree", "fixed", 53, 1 << 20),
-        ("Automatic fit", "automatic", 53, 2_800_000),
+        ("Automatic fit of waves", "waves", 53, 3_263_000),
+        ("Automatic fit of a peak", "peak", 53, 135_000),
         ("Fit at a given degree", "fixed", 1024, 1 << 16),
-        ("Automatic fit", "automatic", 1024, 190_000),
+        ("Automatic fit of waves", "waves", 1024, 180_000),
+        ("Automatic fit of a peak", "peak", 1024, 1500),
     ] {
-        let cost = measure(job, bits, size, 2)?;
+        let cost = run_once((job, bits, size, 2))?;
         // An MPFR number is its limbs and a header of 32 bytes.
         let coefficient = if bits == 53 { 8.0 } else { f64::from(bits / 8 + 32) };
         let (size, ratio) =
@@ -176,11 +212,11 @@ fn gains() -> Outcome<()> {
         println!("| {name} | {} | {} | {ratio:.2} |", duration(without), duration(with));
     };
     for digits in [1000, 3000] {
-        let (one, two) = (measure("root", 64, digits, 1)?, measure("root", 64, digits, 2)?);
+        let [one, two] = measure([1, 2].map(|threads| ("root", 64, digits, threads)))?;
         row(format!("A second thread: √x to {digits} digits, n = {}", one.degree), one, two);
     }
     for count in [64, 1000, 100_000] {
-        let (scalar, vector) = (measure("scalar", 53, count, 1)?, measure("vector", 53, count, 1)?);
+        let [scalar, vector] = measure(["scalar", "vector"].map(|job| (job, 53, count, 1)))?;
         row(
             format!("`eval_many` for a loop of `eval`: f64, n = 1200, {count} points"),
             scalar,

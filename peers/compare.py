@@ -43,8 +43,9 @@ FUNCTIONS: dict[str, tuple[str, Callable[[Array], Array]]] = {
 COLD_QUAD = """
 import sys, time, mpmath
 mpmath.mp.dps = int(sys.argv[1])
+factor = getattr(mpmath, sys.argv[2])
 start = time.perf_counter()
-mpmath.quad(lambda x: mpmath.cbrt(x) * mpmath.exp(x), [0, 1])
+mpmath.quad(lambda x: factor(x) * mpmath.exp(x), [0, 1])
 print(time.perf_counter() - start)
 """
 
@@ -74,7 +75,7 @@ def least_time(work: Callable[[], object]) -> float:
 
 def run_ours(build: Path, work: str, case: object, data: bytes) -> tuple[float, bytes]:
     """The time and the answer of ours.rs, which may use threads only to integrate."""
-    threads = {} if work == "integrate-mp" else {"RAYON_NUM_THREADS": "1"}
+    threads = {} if work.startswith("integrate") else {"RAYON_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder:
         source, answer = Path(folder, "input"), Path(folder, "output")
         source.write_bytes(data)
@@ -172,22 +173,25 @@ def eval_f64(build: Path) -> Iterator[Job]:
         )
 
 
-def cold_quad(digits: int) -> float:
-    return float(subprocess.check_output([sys.executable, "-c", COLD_QUAD, str(digits)]))
+def cold_quad(factor: str, digits: int) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", COLD_QUAD, str(digits), factor]))
 
 
-def integral_error(answer: bytes) -> float:
-    """log10 of the error against the closed form (3/4) 1F1(4/3; 7/3; 1)."""
+def integral_error(factor: str, answer: bytes) -> float:
+    """log10 of the error against the closed form for factor(x) * exp(x)."""
     with mpmath.workdps(600):
-        exact = mpmath.hyp1f1(mpmath.mpf(4) / 3, mpmath.mpf(7) / 3, 1) * 3 / 4
+        if factor == "cbrt":
+            exact = mpmath.hyp1f1(mpmath.mpf(4) / 3, mpmath.mpf(7) / 3, 1) * 3 / 4
+        else:
+            exact = mpmath.euler - mpmath.ei(1)
         return float(mpmath.log10(abs(mpmath.mpf(answer.decode().strip()) / exact - 1)))
 
 
-def integrate_mp(build: Path) -> Iterator[Job]:
+def integrate(work: str, factor: str, build: Path) -> Iterator[Job]:
     for digits in (100, 500):
-        ours = partial(run_ours, build, "integrate-mp", digits, b"")
-        theirs = partial(cold_quad, digits)
-        yield Job(f"{digits} digits", "mpmath.quad", theirs, ours, integral_error, -digits)
+        ours = partial(run_ours, build, work, digits, b"")
+        theirs, error = partial(cold_quad, factor, digits), partial(integral_error, factor)
+        yield Job(f"{digits} digits", "mpmath.quad", theirs, ours, error, -digits)
 
 
 def integrate_cli(build: Path) -> Iterator[Job]:
@@ -197,8 +201,8 @@ def integrate_cli(build: Path) -> Iterator[Job]:
         answer = subprocess.run(command, capture_output=True, check=True).stdout
         return time.perf_counter() - start, answer
 
-    theirs = partial(cold_quad, 500)
-    yield Job("500 digits", "mpmath.quad", theirs, whole_process, integral_error, -499)
+    theirs, error = partial(cold_quad, "cbrt", 500), partial(integral_error, "cbrt")
+    yield Job("500 digits", "mpmath.quad", theirs, whole_process, error, -499)
 
 
 WORKS: dict[str, Callable[[Path], Iterator[Job]]] = {
@@ -206,7 +210,8 @@ WORKS: dict[str, Callable[[Path], Iterator[Job]]] = {
     "dct-mp": dct_mp,
     "fit-f64": fit_f64,
     "eval-f64": eval_f64,
-    "integrate-mp": integrate_mp,
+    "integrate-mp": partial(integrate, "integrate-mp", "cbrt"),
+    "integrate-log": partial(integrate, "integrate-log", "log"),
     "integrate-cli": integrate_cli,
 }
 

@@ -228,7 +228,7 @@ mod tests {
                     input[degree] = 0.0;
                 }
                 let expected = Halving::<f64>::new(degree, 53).run_owned(input.clone(), parity);
-                for arch in [Arch::new(), Arch::Scalar] {
+                for arch in crate::scalar::every_arch() {
                     let found = Plan::new(degree, arch).run_owned(input.clone(), parity);
                     let allowed = 16.0 * f64::EPSILON * (degree as f64).sqrt();
                     assert!(found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < allowed));

@@ -299,7 +299,9 @@ impl<'a, T: Real> Sampler<'a, T> {
         for start in (0..count).step_by(BATCH) {
             self.budget.announce((count - start) * each)?;
             for outcome in
-                map_indices_unless_brief(BATCH.min(count - start), self.threaded(), |k| job(start + k))
+                map_indices_unless_brief(BATCH.min(count - start), self.threaded(), |k| {
+                    job(start + k)
+                })
             {
                 let (result, taken) = outcome?;
                 self.budget.record(taken);

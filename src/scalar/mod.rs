@@ -213,3 +213,13 @@ pub(crate) fn log2_sum(a: f64, b: f64) -> f64 {
         high
     }
 }
+
+/// The sets of vector instructions that this processor has, from none to the widest.
+#[cfg(test)]
+pub(crate) fn every_arch() -> Vec<pulp::Arch> {
+    let mut all = vec![pulp::Arch::Scalar];
+    #[cfg(target_arch = "x86_64")]
+    all.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
+    all.push(pulp::Arch::new());
+    all
+}

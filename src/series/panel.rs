@@ -141,10 +141,12 @@ impl Lookup {
         for (power, tau) in self.fourth_powers.iter_mut().zip(&self.taus[..count]) {
             *power = (tau * tau) * (tau * tau);
         }
-        let (indices, panel) = (&self.indices[..count], |index: u64| &panels[last.min(index as usize)].0);
+        let (indices, panel) =
+            (&self.indices[..count], |index: u64| &panels[last.min(index as usize)].0);
         let sums = |index: u64, power: f64| {
             let c = *panel(index);
-            let lane = |r: usize| ((c[r + 12] * power + c[r + 8]) * power + c[r + 4]) * power + c[r];
+            let lane =
+                |r: usize| ((c[r + 12] * power + c[r + 8]) * power + c[r + 4]) * power + c[r];
             [lane(0), lane(1), lane(2), lane(3)]
         };
         let mut points = self.partial_sums.iter_mut().zip(indices.iter().zip(&self.fourth_powers));

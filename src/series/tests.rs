@@ -101,7 +101,7 @@ fn vector_sums_and_panels_agree_with_and_without_avx() {
     for (degree, decay) in [(1, 0), (2, 0), (9, 53), (50, 0), (1201, 0), (1201, 53), (1201, 400)] {
         let terms = Terms::new(noise::<f64>(degree + 1, decay, 53), Parity::Even);
         let exact = PLACES.map(|j| term_by_term(&terms, j, FINE));
-        for arch in [pulp::Arch::new(), pulp::Arch::Scalar] {
+        for arch in crate::scalar::every_arch() {
             let panels = batch::Method::panels(&terms, &table::Spectrum::new(&terms), arch);
             for method in [batch::Method::Direct, panels] {
                 let batch = Batch::with_method(&terms, method, arch);

@@ -1,4 +1,4 @@
-//! Long automatic fits, whose waves are measured in place of doubling the grid.
+//! Long automatic fits, which must not take far more samples than their degree.
 
 use endfun::{Fit, MapKind};
 
@@ -50,4 +50,15 @@ fn waves_at_many_digits_are_not_taken_for_endless() {
         assert!((f(&x) - p.eval(&x).unwrap()).abs() < 1e-150);
     }
     assert!(p.report().samples() < 2 * p.degree());
+}
+
+#[test]
+fn the_cuts_close_in_on_a_tall_peak() {
+    // Beyond 0.13 from its centre it is far below the tolerance, which no coarse grid can know.
+    let f = |x: f64| 1.0 / (1.0 + (1e4 * (x - 0.45)).powi(2));
+    let p = Fit::on(0.0, 1.0).digits(5).run(f).unwrap();
+    assert!(p.pieces()[0].lengths().iter().all(|length| **length < 0.25), "{p:?}");
+    for x in uniform(9).take(2000).flat_map(|x| [x, 0.449 + x / 500.0]) {
+        assert!((p.eval(x).unwrap() - f(x)).abs() < 1e-5);
+    }
 }

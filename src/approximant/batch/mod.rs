@@ -64,10 +64,9 @@ impl<V: Value> Approximant<V> {
         if xs.is_empty() {
             return Ok(values);
         }
-        let (mut evaluator, mut block) = (Evaluator::new(piece, xs.len(), arch), [0.0; BLOCK]);
+        let mut evaluator = Evaluator::new(piece, xs.len(), arch);
         for (xs, next) in xs.chunks(BLOCK).zip(xs.chunks(BLOCK).skip(1).chain([&[][..]])) {
-            block.iter_mut().zip(xs).for_each(|(slot, x)| *slot = x.to_f64());
-            if !evaluator.locate(&block[..xs.len()]) {
+            if !evaluator.locate(xs) {
                 xs.iter().try_for_each(|x| self.locate(x).map(drop))?;
             }
             // Memory is read and written while the panels keep the processor busy.
@@ -116,22 +115,23 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Finds the sites of a block, and says whether all its points are on the piece.
-    fn locate(&mut self, xs: &[f64]) -> bool {
+    fn locate<T: Real>(&mut self, xs: &[T]) -> bool {
+        let mut xs = xs.iter().map(T::to_f64);
         let (domain, sites) = (&self.piece.domain, &mut self.sites);
         let ([&left, &right], width) = (self.piece.interval(), domain.width);
         if domain.infinite_side().is_some() {
-            for (signed, x) in sites.iter_mut().zip(xs) {
-                let Site { side, distance } = domain.site(domain.distances_of(x));
+            for (signed, x) in sites.iter_mut().zip(xs.clone()) {
+                let Site { side, distance } = domain.site(domain.distances_of(&x));
                 *signed = if side == Side::Left { -distance } else { distance };
             }
-            return xs.iter().all(|x| (left..=right).contains(x));
+            return xs.all(|x| (left..=right).contains(&x));
         }
         vectorised(
             self.arch,
             #[inline(always)]
             move || {
                 let mut inside = true;
-                for (signed, &x) in sites.iter_mut().zip(xs) {
+                for (signed, x) in sites.iter_mut().zip(xs) {
                     inside &= (left <= x) & (x <= right);
                     let (from_left, from_right) = ((x - left).abs(), (right - x).abs());
                     *signed = if from_left <= from_right { -from_left } else { from_right } / width;

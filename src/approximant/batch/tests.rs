@@ -27,8 +27,19 @@ fn panels_follow_every_map_to_rounding() {
 
 #[test]
 fn processors_without_avx_give_the_same_bits() {
-    let fit = Fit::on(0.0, 1.0).map(MapKind::Sde).alpha(0.41).length(1.016).degree(140);
-    let p = fit.run(|x: f64| x.sqrt() * (100.0 * x).cos()).unwrap();
-    let xs: Vec<f64> = (0..=20_000).map(|j| (f64::from(j) / 20_000.0).powi(3)).collect();
-    assert_eq!(p.eval_many(&xs).unwrap(), p.eval_many_on(Arch::Scalar, &xs).unwrap());
+    // The longer series has so many panels that they are prefetched.
+    for (alpha, length, degree, omega) in
+        [(0.41, 1.016, 140, 100.0), (0.02, 0.525, 16_384, 45_000.0)]
+    {
+        let fit = Fit::on(0.0, 1.0).map(MapKind::Sde).alpha(alpha).length(length).degree(degree);
+        let p = fit.run(|x: f64| x.sqrt() * (omega * x).cos()).unwrap();
+        let xs: Vec<f64> = (0..=200_000).map(|j| (f64::from(j) / 200_000.0).powi(3)).collect();
+        let plain = p.eval_many_on(Arch::Scalar, &xs).unwrap();
+        for (x, value) in xs.iter().zip(&plain).step_by(997) {
+            assert!((value - p.eval(x).unwrap()).abs() < 4.0 * omega * f64::EPSILON);
+        }
+        for arch in crate::scalar::every_arch() {
+            assert!(p.eval_many_on(arch, &xs).unwrap() == plain);
+        }
+    }
 }

@@ -28,6 +28,11 @@ impl Shape {
         depths.map(|depth| self.0.reach_at_depth(&depth))
     }
 
+    /// The distance in `s` between cuts at these depths.
+    pub(super) fn span(&self, depths: [f64; 2]) -> f64 {
+        self.lengths(depths).iter().sum()
+    }
+
     /// The share of all nodes that falls in one unit of depth, at a depth.
     fn density(&self, span: f64, depth: f64) -> f64 {
         let step = 1e-3 * depth;
@@ -43,7 +48,7 @@ impl Shape {
 
     /// The degree at which a plain power of `x` gains `digits` bits.
     pub(super) fn own_degree(&self, depths: [f64; 2], digits: f64) -> f64 {
-        self.lengths(depths).iter().sum::<f64>() * digits * LN_2 / (PI * self.strip())
+        self.span(depths) * digits * LN_2 / (PI * self.strip())
     }
 
     /// The chart with cuts at these depths. `alpha` is the caller's exact value, if there is one.
@@ -166,7 +171,7 @@ impl Model {
         digits: f64,
         finding: Finding,
     ) {
-        let (span, own) = (shape.lengths(depths).iter().sum(), shape.own_degree(depths, digits));
+        let (span, own) = (shape.span(depths), shape.own_degree(depths, digits));
         // Waves leave their error where the map bends, and that place moves with α.
         let at_the_bend = finding.plateau > 0.2 * finding.degree
             && (-finding.depth).exp() > shape.strip().min(0.25) / BEND;
@@ -192,7 +197,7 @@ impl Model {
     }
 
     pub(super) fn observe_waves(&mut self, shape: &Shape, depths: [f64; 2], waves: &[Wave]) {
-        let span = shape.lengths(depths).iter().sum();
+        let span = shape.span(depths);
         let need = |wave: &Wave| {
             let depth = wave.depth.max(MIDDLE);
             (depth, wave.degree * shape.density(span, depth))
@@ -209,7 +214,7 @@ impl Model {
     }
 
     fn predict(&self, shape: &Shape, depths: [f64; 2], digits: f64, to_beat: f64) -> f64 {
-        let span: f64 = shape.lengths(depths).iter().sum();
+        let span = shape.span(depths);
         let own = OWN_SHARE * span * digits * LN_2 / (PI * shape.strip());
         let needs = self.obstacles.iter().filter(|_| own < to_beat).map(|obstacle| {
             let thinning =

@@ -103,7 +103,9 @@ fn worst_check<T: Real>(survey: &Survey<T>, powers: &Powers<T>, series: &Parts<S
         let factor = site.far() * &site.distance * powers.at(site);
         value.log2_distance(&fitted[k].as_ref().map(|part| factor.clone() * part))
     };
-    map_indices_unless_brief(probes.len(), true, error).into_iter().fold(f64::NEG_INFINITY, f64::max)
+    map_indices_unless_brief(probes.len(), true, error)
+        .into_iter()
+        .fold(f64::NEG_INFINITY, f64::max)
 }
 
 pub(super) fn integrate<T: Real>(

@@ -29,7 +29,9 @@ impl<T: Real> Power<T> {
     ) -> Result<Option<(Self, Probe<T>)>> {
         let (one, bits) = (sampler.domain.width.int(1), i64::from(sampler.bits()));
         let probe = |k: i64| {
-            optional(sampler.raw_at(&Site { side, distance: one.clone().ldexp(-bits - k * OCTAVES) }))
+            optional(
+                sampler.raw_at(&Site { side, distance: one.clone().ldexp(-bits - k * OCTAVES) }),
+            )
         };
         let (Some(last), Some(second), Some(first)) = (probe(2)?, probe(1)?, probe(0)?) else {
             return Ok(None);
@@ -111,7 +113,9 @@ impl<T: Real> Powers<T> {
             }
             sum
         };
-        let halves = map_indices(2, repays_threads::<T>(8 * p.bits() as usize, p.bits()), |side| half([&p, &q][side]));
+        let halves = map_indices(2, repays_threads::<T>(8 * p.bits() as usize, p.bits()), |side| {
+            half([&p, &q][side])
+        });
         (halves[0].clone() + &halves[1]) / p.int(2).power(&both)
     }
 
