@@ -59,7 +59,7 @@ fn main() -> Result<()> {
         ("1/log(X/2)", 13),
         ("X^(1/100)", 13),
         ("sqrt(X)+1e-8*sin(1e12*X)", 13),
-        ("sqrt(X)+exp(-1e10*(X-0.3)^2)", 13),
+        ("sqrt(X)+exp(-1e8*(X-0.3)^2)", 10),
     ] {
         row::<f64>(text, digits)?;
     }

@@ -82,7 +82,7 @@ fn fit<W: Value>(
 ) -> Result<Approximant<W>, FitError<W>> {
     let (bits, domains) = (domains[0].bits(), domains.to_vec());
     let fit = Fit::on_domains(move |_| Ok(domains.clone())).bits(bits);
-    fit.approximate(&Source { call, access: Access::Exact }, Purpose::Derived(exponents))
+    fit.approximate(&Source::new(call, Access::Exact), Purpose::Derived(exponents))
 }
 
 /// `operation` of the operands on an interval, where `at_ends` tells how that behaves at the ends.

@@ -28,7 +28,7 @@ impl<T: Real> Fit<T> {
         function: impl Fn(T::Arg<'_>) -> O + Sync,
     ) -> Result<Estimate<O::Value>> {
         let call = |point: &Point<T>| function(point.x.as_arg()).reading();
-        self.integrate_source(&Source { call: &call, access: Access::PlainX })
+        self.integrate_source(&self.budget(), &Source::new(&call, Access::PlainX))
     }
 
     /// The integral of a function of a [`Point`], as for [`integrate`](Fit::integrate).
@@ -40,14 +40,14 @@ impl<T: Real> Fit<T> {
         function: impl Fn(&Point<T>) -> O + Sync,
     ) -> Result<Estimate<O::Value>> {
         let call = |point: &Point<T>| function(point).reading();
-        self.integrate_source(&Source { call: &call, access: Access::Distances })
+        self.integrate_source(&self.budget(), &Source::new(&call, Access::Distances))
     }
 
     pub(crate) fn integrate_source<V: Value<Real = T>>(
         &self,
+        budget: &Budget,
         source: &Source<T>,
     ) -> Result<Estimate<V>> {
-        let budget = &self.budget();
         if let Some(total) = self.quick_integral(budget, source)? {
             return Ok(Estimate::new(total.value, total.error));
         }

@@ -1,10 +1,11 @@
-//! Formulas as functions to fit and integrate, and as exact ends and points.
+//! Formulas as functions to fit, and as exact ends and points.
 
 use std::any::Any;
 
 use rug::Float;
 
 use super::Formula;
+use super::spikes::Arguments;
 use crate::approximant::{Approximant, Domain, End, Estimate, Place, Point};
 use crate::error::{Error, Result, Side};
 use crate::fit::{Access, Fit, FitError, Purpose, Reading, Source};
@@ -52,15 +53,28 @@ pub(super) fn exact_domains<T: Real>(points: Vec<End<T>>, bits: u32) -> Result<V
     })
 }
 
+/// A point as the nearer of the ends and breakpoints, and the offset from that.
+pub(super) fn anchored<'a, T: Real>(
+    anchors: &'a [Formula],
+    point: &Point<T>,
+) -> Result<(&'a Formula, Float)> {
+    let side = if point.distances[0] <= point.distances[1] { Side::Left } else { Side::Right };
+    let Some(anchor) = anchors.get(point.piece + side as usize) else {
+        return Err(Error::parameter("the point's piece", point.piece, "one of this fit's"));
+    };
+    let distance = to_float(&point.distances[side as usize]);
+    Ok((anchor, if side == Side::Left { distance } else { -distance }))
+}
+
 /// A formula on the pieces of a fit.
-struct Bound {
+pub(super) struct Bound {
     formula: Formula,
     /// The ends and breakpoints.
-    anchors: Vec<Formula>,
+    pub(super) anchors: Vec<Formula>,
 }
 
 impl Bound {
-    fn new<'a, V: Value>(
+    pub(super) fn new<'a, V: Value>(
         formula: &Formula,
         domains: impl Iterator<Item = &'a Domain<V::Real>>,
     ) -> Result<Self> {
@@ -75,14 +89,19 @@ impl Bound {
         Ok(Bound { formula: formula.clone(), anchors })
     }
 
+    /// Runs a job on the formula as a function to be fitted.
+    pub(super) fn as_source<V: Value, Y>(&self, job: impl FnOnce(&Source<V::Real>) -> Y) -> Y {
+        let call = |point: &Point<V::Real>| self.read::<V>(point);
+        let arguments = Arguments::new(&self.formula, &self.anchors);
+        let scout = |domain: &_, piece, depths| arguments.spikes(domain, piece, depths);
+        job(&Source { scout: Some(&scout), ..Source::new(&call, Access::Exact) })
+    }
+
     fn read<V: Value>(&self, point: &Point<V::Real>) -> Result<Reading<V::Real>> {
-        let side = if point.distances[0] <= point.distances[1] { Side::Left } else { Side::Right };
-        let distance = &point.distances[side as usize];
-        let (bits, offset) = (distance.bits(), to_float(distance));
-        let offset = if side == Side::Left { offset } else { -offset };
-        let Some(anchor) = self.anchors.get(point.piece + side as usize) else {
-            return Err(Error::parameter("the point's piece", point.piece, "one of this fit's"));
-        };
+        let ((anchor, offset), bits) = (
+            anchored(&self.anchors, point)?,
+            point.distances[0].bits().min(point.distances[1].bits()),
+        );
         let value = self.formula.sample(anchor, &offset, bits)?;
         // What underflows is lost, and counts as an error of the sample.
         let size = value.log2_abs();
@@ -116,7 +135,8 @@ impl<T: Real> Fit<T> {
         })
     }
 
-    /// Fits a formula. Its values are right to the last bit however near to an end they are taken.
+    /// Fits a formula. Its values are right to the last bit however near to an end they are taken,
+    /// and it is searched for spikes that would fall between the samples.
     ///
     /// # Errors
     /// As for [`run`](Fit::run); also [`Error::Parameter`] if the formula is complex and `V` is not.
@@ -125,18 +145,7 @@ impl<T: Real> Fit<T> {
         formula: &Formula,
     ) -> Result<Approximant<V>, FitError<V>> {
         let bound = Bound::new::<V>(formula, self.domains()?.iter())?;
-        let call = |point: &Point<T>| bound.read::<V>(point);
-        self.approximate(&Source { call: &call, access: Access::Exact }, Purpose::Function)
-    }
-
-    /// Integrates a formula, as [`integrate`](Fit::integrate) does a closure.
-    ///
-    /// # Errors
-    /// Those of [`integrate`](Fit::integrate) and [`run_formula`](Fit::run_formula).
-    pub fn integrate_formula<V: Value<Real = T>>(&self, formula: &Formula) -> Result<Estimate<V>> {
-        let bound = Bound::new::<V>(formula, self.domains()?.iter())?;
-        let call = |point: &Point<T>| bound.read::<V>(point);
-        self.integrate_source(&Source { call: &call, access: Access::Exact })
+        bound.as_source::<V, _>(|source| self.approximate(source, Purpose::Function))
     }
 
     /// A formula as a closure over the points of this fit's interval, for calls that take one.

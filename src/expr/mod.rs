@@ -2,12 +2,14 @@
 
 mod builder;
 mod function;
+mod integral;
 mod names;
 mod parser;
 mod program;
 mod proof;
 mod roots;
 mod sample;
+mod spikes;
 mod study;
 #[cfg(test)]
 mod tests;
@@ -118,6 +120,15 @@ impl Formula {
             Meaning::Finite(program) => Ok(program),
             Meaning::Infinite { .. } => Err(Error::parameter("the formula", self, "finite")),
         }
+    }
+
+    /// A part of this formula, which goes by the same text.
+    fn with_program(&self, program: Program) -> Formula {
+        Formula(Arc::new(Parsed {
+            text: self.0.text.clone(),
+            hints: Vec::new(),
+            meaning: Meaning::Finite(program),
+        }))
     }
 
     fn real_constant(&self) -> Result<&Program> {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
+use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use rug::Rational;
@@ -185,6 +186,33 @@ impl Program {
         self.code.len()
     }
 
+    /// Each operation, with the places of its operands in the code.
+    pub(super) fn operations(&self) -> impl Iterator<Item = (&Op, Vec<Range<usize>>)> {
+        let mut stack: Vec<Range<usize>> = Vec::new();
+        self.code.iter().enumerate().map(move |(index, op)| {
+            let operands = stack.split_off(stack.len() - op.arity());
+            stack.push(operands.first().map_or(index, |first| first.start)..index + 1);
+            (op, operands)
+        })
+    }
+
+    /// An operand as a program of its own, if it depends on x.
+    pub(super) fn part(&self, range: Range<usize>) -> Option<Self> {
+        let (mut code, mut constants) = (self.code[range].to_vec(), Vec::new());
+        for op in &mut code {
+            if let Op::Constant(index) = op {
+                constants.push(self.constants[*index].clone());
+                *index = constants.len() - 1;
+            }
+        }
+        code.contains(&Op::X).then(|| Program::new(code, constants, self.complex).ok())?
+    }
+
+    /// Whether no special function is applied to x.
+    pub(super) fn is_quick(&self) -> bool {
+        self.code.iter().all(|op| op.cost() <= 1.0)
+    }
+
     /// About `log₂` of the size of a real constant.
     pub(super) fn log2_size(&self) -> f64 {
         let value = self.evaluate(&Interval::new(0, 2), Precision::uniform(128));
@@ -227,6 +255,12 @@ impl Program {
         let value = |code: &Vec<Op>| run(code, &unused, &[], precision, adjust);
         // A constant keeps its bits, but must not raise the precision of what it is combined with.
         self.constants.iter().map(|code| Ok(value(code)?.aimed(precision.functions))).collect()
+    }
+}
+
+impl PartialEq for Program {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.code, &self.constants) == (&other.code, &other.constants)
     }
 }
 

@@ -6,7 +6,7 @@ use super::sampler::{Probe, Sampler, optional};
 use super::tail::Tail;
 use crate::approximant::Weight;
 use crate::error::{Error, Result, Side};
-use crate::scalar::{Parts, Real, RealExt, magnitude};
+use crate::scalar::{Parts, Real, RealExt, magnitude, simple_fraction};
 
 /// Each rung is this many times as deep as the last.
 const STRIDE: f64 = 1.5;
@@ -277,12 +277,4 @@ impl<T: Real> Ladder<T> {
             self.probes.iter().rev().take(7).map(|p| p.value.log2_distance(deepest)).collect();
         distances.is_sorted()
     }
-}
-
-/// The fraction with a small denominator that is very near to `value`, if there is one.
-pub(super) fn simple_fraction(value: f64) -> Option<(i64, i64)> {
-    (1..=120).find_map(|below| {
-        let above = value * f64::from(below);
-        ((above - above.round()).abs() < 1e-6).then(|| (above.round() as i64, i64::from(below)))
-    })
 }

@@ -218,7 +218,7 @@ impl<T: Real> Fit<T> {
         function: impl Fn(T::Arg<'_>) -> O + Sync,
     ) -> Result<Approximant<O::Value>, FitError<O::Value>> {
         let call = |point: &Point<T>| function(point.x.as_arg()).reading();
-        self.approximate(&Source { call: &call, access: Access::PlainX }, Purpose::Function)
+        self.approximate(&Source::new(&call, Access::PlainX), Purpose::Function)
     }
 
     /// Fits a function of a [`Point`], which also holds the exact distances to the ends.
@@ -230,7 +230,7 @@ impl<T: Real> Fit<T> {
         function: impl Fn(&Point<T>) -> O + Sync,
     ) -> Result<Approximant<O::Value>, FitError<O::Value>> {
         let call = |point: &Point<T>| function(point).reading();
-        self.approximate(&Source { call: &call, access: Access::Distances }, Purpose::Function)
+        self.approximate(&Source::new(&call, Access::Distances), Purpose::Function)
     }
 
     /// `log₂` of the tolerance, if one was given.

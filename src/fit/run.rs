@@ -65,17 +65,22 @@ impl<T: Real> Fit<T> {
         }
     }
 
+    /// Whether the caller has left the map and the degree open.
+    pub(crate) fn is_free(&self) -> bool {
+        self.kind.is_none()
+            && self.alpha.is_none()
+            && self.lengths.is_none()
+            && self.schedule.is_none()
+            && self.degree.is_none()
+    }
+
     /// The integral by a quick rule for high precision, if one applies.
     pub(crate) fn quick_integral(
         &self,
         budget: &Budget,
         source: &Source<T>,
     ) -> Result<Option<Total<T>>> {
-        let is_free = self.kind.is_none()
-            && self.alpha.is_none()
-            && self.schedule.is_none()
-            && self.degree.is_none()
-            && self.max_samples >= QUICK_SAMPLES;
+        let is_free = self.is_free() && self.max_samples >= QUICK_SAMPLES;
         let worthwhile = |tolerance: &f64| T::SLOW && is_free && *tolerance < QUICK_BELOW;
         let Some(tolerance) = self.log2_tolerance()?.filter(worthwhile) else { return Ok(None) };
         let domains = self.domains()?;
@@ -212,13 +217,14 @@ impl<T: Real> Fit<T> {
             domains.into_iter().enumerate().map(survey).collect::<Result<Vec<_>>>()?;
         let scale = surveys.iter().map(|survey| survey.scale).fold(f64::NEG_INFINITY, f64::max);
 
+        if is_integrand {
+            surveys.iter().try_for_each(check_decay)?;
+        } else {
+            surveys.iter_mut().for_each(|survey| survey.scale = scale);
+        }
+
         let (mut pieces, mut failure, mut shortfall) = (Vec::new(), None, None);
         for survey in &mut surveys {
-            if is_integrand {
-                check_decay(survey)?;
-            } else {
-                survey.scale = scale;
-            }
             let Attempt { mut piece, obstacle, converged } = self.piece(survey, &goal)?;
             let as_good_as_its_source = is_derived && piece.accuracy.error() < survey.doubt + 8.0;
             piece.accuracy = piece.accuracy.widened(survey.doubt);
@@ -238,6 +244,10 @@ impl<T: Real> Fit<T> {
                     failure.or(obstacle).or_else(|| Some(too_noisy(&piece, own, goal.tolerance)));
             } else if own > reachable + 8.0 && self.degree.is_none() && !as_good_as_its_source {
                 shortfall = shortfall.or(obstacle);
+            }
+            // Only a function's best attempt is of use.
+            if let Some(error) = failure.take_if(|_| is_integrand) {
+                return Err(error);
             }
             pieces.push(piece);
         }

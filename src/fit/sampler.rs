@@ -26,6 +26,10 @@ pub(crate) type Reading<T> = (Parts<T>, f64);
 
 pub(crate) type Call<'a, T> = dyn Fn(&Point<T>) -> Result<Reading<T>> + Sync + 'a;
 
+/// The logits `log(t/(1 − t))` at which the function may have spikes, given a piece, its index, and
+/// the depths to which its ends were followed.
+pub(crate) type Scout<'a, T> = dyn Fn(&Domain<T>, usize, [f64; 2]) -> Vec<T> + Sync + 'a;
+
 /// What a function reads of its [`Point`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Access {
@@ -41,6 +45,13 @@ pub(crate) enum Access {
 pub(crate) struct Source<'a, T> {
     pub(crate) call: &'a Call<'a, T>,
     pub(crate) access: Access,
+    pub(crate) scout: Option<&'a Scout<'a, T>>,
+}
+
+impl<'a, T> Source<'a, T> {
+    pub(crate) fn new(call: &'a Call<'a, T>, access: Access) -> Self {
+        Source { call, access, scout: None }
+    }
 }
 
 /// The count of samples over all pieces, with the caller's limit and callback.

@@ -13,6 +13,9 @@ use crate::series::Series;
 /// How many interior points check a fit, and how many must vanish before `f` is taken for zero.
 const CHECKS: usize = 48;
 const CHECKS_OF_ZERO: usize = 4096;
+/// The points round a spike come nearer by so many octaves each, down to a width of `2^−SPIKE_BITS`.
+const SPIKE_STRIDE: usize = 5;
+const SPIKE_BITS: u32 = 120;
 
 /// How the weight of a piece is chosen.
 #[derive(Clone)]
@@ -32,6 +35,8 @@ pub(super) struct Survey<'a, T> {
     pub(super) scale: f64,
     /// `log₂` of the error that the samples bring with them.
     pub(super) doubt: f64,
+    /// Whether some of the points are there to check for a spike.
+    pub(super) has_spikes: bool,
 }
 
 /// The `k`-th of a sequence that fills `[0, 1]` evenly, at no simple fraction.
@@ -123,10 +128,52 @@ impl<'a, T: Real> Survey<'a, T> {
             .for_each(|probe| tails[probe.site.side as usize].add(probe.over(&weight)));
         sampler.weight = weight;
 
-        let mut survey = Survey { sampler, ladders: [left, right], tails, scale: 0.0, doubt: 0.0 };
+        let mut survey = Survey {
+            sampler,
+            ladders: [left, right],
+            tails,
+            scale: 0.0,
+            doubt: 0.0,
+            has_spikes: false,
+        };
         survey.scale = largest(survey.probes().map(|probe| probe.size(&survey.sampler.weight)));
+        if let Some(scout) = source.scout {
+            let depths = survey.tails.each_ref().map(|tail| tail.deepest().depth);
+            let negligible = matches!(weighting, Weighting::Integrand).then_some(tolerance);
+            for logit in scout(&survey.sampler.domain, index, depths) {
+                survey.check_round(&logit.with_bits(bits), negligible)?;
+            }
+        }
         survey.doubt = largest(survey.probes().map(|probe| probe.doubt));
         Ok(survey)
+    }
+
+    /// Takes points at every scale round a possible spike, which may well vanish at its centre. An
+    /// integral need not know of one whose area is `negligible`, as `log₂` of a share of the scale.
+    fn check_round(&mut self, logit: &T, negligible: Option<f64>) -> Result<()> {
+        let finest = self.bits().min(SPIKE_BITS) as i64 - 2;
+        let mut is_peak = true;
+        for (k, octaves) in
+            [finest].into_iter().chain((4..finest).step_by(SPIKE_STRIDE)).enumerate()
+        {
+            let offset = logit.int(if k == 0 { 0 } else { 1 - 2 * (k as i64 % 2) }).ldexp(-octaves);
+            let probes = optional(self.sampler.probes(&[Site::at_logit(&(offset + logit))]))?;
+            // A pole has no height to set the scale, and a removable one is no fault.
+            is_peak &= probes.is_some();
+            for probe in probes.into_iter().flatten() {
+                let size = probe.size(&self.sampler.weight);
+                let area = size + (SPIKE_STRIDE as i64 - octaves) as f64;
+                let tail = &mut self.tails[probe.site.side as usize];
+                if probe.site.depth() < tail.deepest().depth
+                    && negligible.is_none_or(|share| area > self.scale + share)
+                {
+                    tail.add(probe);
+                    self.has_spikes = true;
+                    self.scale = if is_peak { self.scale.max(size) } else { self.scale };
+                }
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn probes(&self) -> impl Iterator<Item = &Probe<T>> {

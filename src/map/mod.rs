@@ -89,6 +89,11 @@ pub(crate) struct Site<T> {
 }
 
 impl<T: Real> Site<T> {
+    /// The site at which `log(t/(1 − t))` has a value.
+    pub(crate) fn at_logit(logit: &T) -> Self {
+        Map::e().site(logit)
+    }
+
     /// The distance to the other end.
     pub(crate) fn far(&self) -> T {
         (-self.distance.clone()).plus(1)

@@ -214,6 +214,14 @@ pub(crate) fn log2_sum(a: f64, b: f64) -> f64 {
     }
 }
 
+/// The fraction with a small denominator that is very near to `value`, if there is one.
+pub(crate) fn simple_fraction(value: f64) -> Option<(i64, i64)> {
+    (1..=120).find_map(|below| {
+        let above = value * f64::from(below);
+        ((above - above.round()).abs() < 1e-6).then(|| (above.round() as i64, i64::from(below)))
+    })
+}
+
 /// The sets of vector instructions that this processor has, from none to the widest.
 #[cfg(test)]
 pub(crate) fn every_arch() -> Vec<pulp::Arch> {

@@ -101,7 +101,7 @@ impl<'a, T: Real> Study<'a, T> {
 
     /// Runs `work` on the function at one precision.
     fn with_bench<Y>(&self, bits: u32, work: impl FnOnce(Bench<T>) -> Result<Y>) -> Result<Y> {
-        let source = Source { call: &*self.call, access: self.access };
+        let source = Source::new(&*self.call, self.access);
         let (limit, watcher) = (self.fit.max_samples, self.fit.watcher.as_deref());
         let budget = Budget { used: 0.into(), limit, watcher };
         let mut samplers = Vec::new();

@@ -6,7 +6,7 @@ use crate::{distance, json, number, run};
 
 /// Checks that a number is within `10^−digits` and that its last printed digit is within one unit.
 #[track_caller]
-fn check_digits(text: &str, exact: &str, digits: u32) {
+pub fn check_digits(text: &str, exact: &str, digits: u32) {
     let (mantissa, exponent) = text.trim().split_once('e').unwrap_or((text.trim(), "0"));
     let decimals = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i64);
     let unit: Float = number(&format!("1e{}", exponent.parse::<i64>().unwrap() - decimals));
@@ -65,7 +65,7 @@ fn what_has_no_integral_is_refused() {
         ("1+1e-30/x", "diverges at x = 0"),
         ("1/(x*log(x)) --on 2,inf", "diverges at x = inf"),
         ("exp(x) --on 0,inf", "diverges at x = inf"),
-        ("x+1e-80*abs(x-0.3) --digits 100 --max-n 8192", "near x = 0.3"),
+        ("x+1e-40*abs(x-pi/10) --digits 100 --max-n 8192", "near x = 0.314"),
         ("1/(x-0.3)", "not smooth near x = 0.3"),
         ("(sin(x)/x)^2 --on -inf,inf", "oscillates ever faster"),
     ] {

@@ -4,6 +4,7 @@ mod calculus;
 mod fitting;
 mod input;
 mod manual;
+mod spikes;
 
 use std::path::Path;
 

@@ -1,9 +1,10 @@
 //! Why a fit does not converge, found early enough to stop it.
 
+use super::judge::Suspect;
 use super::zoom::{Levels, zoom};
 use super::{Attempt, Search};
 use crate::error::{Error, Result};
-use crate::fit::band::Band;
+
 use crate::fit::grid::Grid;
 use crate::fit::sampler::site_at_depth;
 use crate::fit::spectrum::Spectrum;
@@ -35,22 +36,24 @@ impl<T: Real> Search<'_, '_, T> {
         &mut self,
         grid: &Grid<T>,
         series: &Parts<Series<T>>,
-        suspect: Option<Band>,
+        suspect: Option<Suspect<T>>,
     ) -> Result<Option<Error>> {
         let (spectrum, faint) = (Spectrum::new(series), self.survey.scale - FAINT_BITS);
         if grid.degree() < CHEAP_ZOOM && spectrum.plateau().is_none_or(|level| level > faint) {
             return Ok(None);
         }
-        let band = suspect.unwrap_or_else(|| spectrum.band(grid.degree() / 2, true));
-        self.examine(grid, series, &band, false)
+        let upper_half =
+            || Suspect::of_band(spectrum.band(grid.degree() / 2, true), self.survey.bits());
+        let suspect = suspect.unwrap_or_else(upper_half);
+        self.examine(grid, series, suspect, false)
     }
 
-    /// Looks closely at where `band` is largest. At the `last` grid, any singularity is to blame.
+    /// Looks closely at an error. At the `last` grid, any singularity is to blame.
     fn examine(
         &mut self,
         grid: &Grid<T>,
         series: &Parts<Series<T>>,
-        band: &Band,
+        Suspect { band, place }: Suspect<T>,
         last: bool,
     ) -> Result<Option<Error>> {
         let sampler = &self.survey.sampler;
@@ -63,7 +66,7 @@ impl<T: Real> Search<'_, '_, T> {
         }
         let levels =
             Levels { residual: band.sup, negligible: (self.target() - 4.0).max(grid.rounding().0) };
-        let found = zoom(sampler, grid, Some(series), band.peak, levels)?;
+        let found = zoom(sampler, grid, Some(series), place, levels)?;
         let limit = self.goal.max_degree as f64;
         let out_of_reach = found.degree > limit;
         let hisses =
@@ -104,7 +107,7 @@ impl<T: Real> Search<'_, '_, T> {
             sampler.bits(),
         );
         let levels = Levels { residual: self.target() + 9.0, negligible: self.target() + 1.0 };
-        let found = zoom(sampler, grid, None, grid.chart.u(&further).to_f64(), levels)?;
+        let found = zoom(sampler, grid, None, grid.chart.u(&further), levels)?;
         Ok(found.degree > (16.0 * self.goal.max_degree as f64).max(DEGREE as f64))
     }
 
@@ -132,16 +135,19 @@ impl<T: Real> Search<'_, '_, T> {
         let [band, upper_half] =
             [true, false].map(|tapered| spectrum.band(grid.degree() / 2, tapered));
         let estimate = spectrum.unseen(f64::NEG_INFINITY).min(upper_half.sup + 2.0) + 1.0;
+        let mut x = self.describe(grid, band.peak);
         if matches!(stop, Stop::Degree) && grid.degree() >= CHEAP_ZOOM {
-            stop = self.examine(grid, &series, &band, true)?.map_or(stop, Stop::Hopeless);
+            let suspect = Suspect::of_band(band, self.survey.bits());
+            stop = self.examine(grid, &series, suspect, true)?.map_or(stop, Stop::Hopeless);
         }
-        let (mut piece, _) = self.survey.measure(grid.chart.clone(), series, grid.depths);
+        let (mut piece, worst) = self.survey.measure(grid.chart.clone(), series, grid.depths);
+        if piece.accuracy.interior > estimate {
+            x = piece.domain.describe(&worst);
+        }
         piece.accuracy.interior = estimate.max(piece.accuracy.interior + 1.0);
         let cause = match stop {
             Stop::Hopeless(error) => error,
-            limit => {
-                self.unresolved(piece.accuracy.error(), self.describe(grid, band.peak), &limit)
-            }
+            limit => self.unresolved(piece.accuracy.error(), x, &limit),
         };
         // An end that does not settle explains whatever else goes wrong near it.
         let end = self.obstacle.filter(|obstacle| matches!(obstacle, Error::Unsettled { .. }));

@@ -19,8 +19,21 @@ pub(super) enum Verdict<T> {
         /// Whether the coefficients decay steadily enough to predict the degree.
         promising: bool,
         /// An error that the coefficients do not show, but a sample does.
-        suspect: Option<Band>,
+        suspect: Option<Suspect<T>>,
     },
+}
+
+/// An error that calls for a close look.
+pub(super) struct Suspect<T> {
+    pub(super) band: Band,
+    /// Its `u`. A spike may be too narrow to be found again from an `f64`.
+    pub(super) place: T,
+}
+
+impl<T: Real> Suspect<T> {
+    pub(super) fn of_band(band: Band, bits: u32) -> Self {
+        Suspect { place: T::from_f64(band.peak, bits), band }
+    }
 }
 
 /// A grid under examination.
@@ -115,8 +128,9 @@ impl<T: Real> Search<'_, '_, T> {
         {
             return Ok(Some(Verdict::Kink(side)));
         }
-        let suspect =
-            Band { sup: accuracy.error(), peak: grid.chart.u(&worst).to_f64(), widespread: false };
+        let place = grid.chart.u(&worst);
+        let band = Band { sup: accuracy.error(), peak: place.to_f64(), widespread: false };
+        let suspect = Suspect { band, place };
         Ok(Some(Verdict::Unresolved { promising: false, suspect: Some(suspect) }))
     }
 
@@ -138,7 +152,8 @@ impl<T: Real> Search<'_, '_, T> {
             if !band.widespread && band.cells_from_cut(degree) > 2.0 {
                 let levels =
                     Levels { residual: band.sup, negligible: (target - 7.0).max(*rounding) };
-                let cusp = zoom(&self.survey.sampler, grid, Some(case.series), band.peak, levels)?;
+                let start = T::from_f64(band.peak, self.survey.bits());
+                let cusp = zoom(&self.survey.sampler, grid, Some(case.series), start, levels)?;
                 self.survey.check_at(&[cusp.site])?;
             }
         }

@@ -48,10 +48,10 @@ pub(super) fn zoom<T: Real>(
     sampler: &Sampler<T>,
     grid: &Grid<T>,
     series: Option<&Parts<Series<T>>>,
-    start: f64,
-    levels: Levels,
+    start: T,
+    mut levels: Levels,
 ) -> Result<Zoom<T>> {
-    let (chart, mut u) = (&grid.chart, T::from_f64(start, sampler.bits()));
+    let (chart, mut u) = (&grid.chart, start);
     // At the spacing of the nodes, the stencil might see no error at all.
     let mut step = u.int(2).over(5 * grid.degree().max(16) as i64);
     let finest = -f64::from(sampler.bits().min(66) - 4);
@@ -71,7 +71,10 @@ pub(super) fn zoom<T: Real>(
             values =
                 values.into_iter().zip(fitted).map(|(f, p)| f.zip(p).map(|(f, p)| f - p)).collect();
         }
-        let differences = differences(values, ORDER);
+        let steps = differences(values, 1);
+        let slope = steps.iter().map(Parts::log2_abs).fold(f64::NEG_INFINITY, f64::max) + 1.0
+            - step.log2_abs();
+        let differences = differences(steps, ORDER - 1);
         let sizes = differences.iter().map(|difference| difference.log2_abs()).enumerate();
         let (index, level) = sizes
             .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best });
@@ -79,8 +82,12 @@ pub(super) fn zoom<T: Real>(
 
         seen.push(level);
         let resolution = 1.0 / step.to_f64();
-        let faint = level <= levels.negligible;
         let fell = level <= last - SMOOTH_FALL;
+        if fell {
+            // A feature that the grid has missed is steeper than it knew, and feels more of the rounding of x.
+            levels.negligible = levels.negligible.max(slope + 3.0 - f64::from(sampler.bits()));
+        }
+        let faint = level <= levels.negligible;
         smooth_from = if fell {
             smooth_from.or(Some(resolution / 4.0))
         } else {

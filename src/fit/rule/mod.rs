@@ -44,7 +44,8 @@ pub(super) fn integrate<T: Real>(
         return Ok(None);
     }
     match chebyshev::integrate(survey, tolerance)? {
-        None => trapezoid::integrate(survey, tolerance),
+        // The trapezoidal rule has no series to hold against the points round a spike.
+        None if !survey.has_spikes => trapezoid::integrate(survey, tolerance),
         total => Ok(total),
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::dct::repays_threads;
 use crate::error::{Result, Side};
-use crate::fit::ladder::simple_fraction;
+
 use crate::fit::sampler::{Probe, Sampler, optional};
 use crate::map::Site;
-use crate::scalar::{Real, RealExt, map_indices};
+use crate::scalar::{Real, RealExt, map_indices, simple_fraction};
 
 /// The samples that measure an exponent are this many octaves apart.
 const OCTAVES: i64 = 16;

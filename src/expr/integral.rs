@@ -1,0 +1,108 @@
+//! The integral of a formula, which is split at its spikes if it needs to be.
+
+use std::f64::consts::LOG10_2;
+
+use super::Formula;
+use super::function::{Bound, exact_domains, to_float};
+use super::spikes::{Arguments, MOST_SPIKES};
+use crate::approximant::{Domain, End, Estimate, Point};
+use crate::error::{Error, Result};
+use crate::fit::Fit;
+use crate::limits::highest_degree;
+use crate::map::Site;
+use crate::scalar::{Real, RealExt, Value, simple_fraction};
+
+/// Spikes are looked for down to this depth.
+const DEPTH: f64 = 100.0;
+/// The bits to which an extremum is located.
+const CERTAIN_BITS: f64 = 76.0;
+/// For each bit of precision, the degree beyond which it pays to split, and that beyond which
+/// splitting has not helped.
+const DEGREES_PER_BIT: [usize; 2] = [16, 256];
+
+impl<T: Real> Fit<T> {
+    /// Integrates a formula, as [`integrate`](Fit::integrate) does a closure. A spike, a kink or a
+    /// singularity inside the interval needs no breakpoint if the formula shows where it is.
+    ///
+    /// ```
+    /// let spike = "1 + 1e6*exp(-1e12*(x - 0.3)^2)".parse()?;
+    /// let area = endfun::Fit::on(0.0, 1.0).digits(10).integrate_formula::<f64>(&spike)?;
+    /// assert!((area.value - 1.0 - std::f64::consts::PI.sqrt()).abs() < 1e-9);
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`integrate`](Fit::integrate) and [`run_formula`](Fit::run_formula).
+    pub fn integrate_formula<V: Value<Real = T>>(&self, formula: &Formula) -> Result<Estimate<V>> {
+        let budget = self.budget();
+        let integrate = |fit: &Self| {
+            let bound = Bound::new::<V>(formula, fit.domains()?.iter())?;
+            bound.as_source::<V, _>(|source| fit.integrate_source(&budget, source))
+        };
+        let (domains, bits) = (self.domains()?, self.working_bits()?);
+        let anchors = Bound::new::<V>(formula, domains.iter())?.anchors;
+        let may_split = self.is_free() && self.max_samples == usize::MAX;
+        if let Some(points) =
+            may_split.then(|| split(&Arguments::new(formula, &anchors), &domains)).flatten()
+        {
+            let most =
+                self.max_degree.unwrap_or(usize::MAX).min(highest_degree(bits) / points.len());
+            let [short, long] =
+                DEGREES_PER_BIT.map(|each| self.clone().max_degree(most.min(each * bits as usize)));
+            match integrate(&short) {
+                Err(
+                    Error::NotSmooth { .. }
+                    | Error::NotFinite { .. }
+                    | Error::Unresolved { .. }
+                    | Error::Noise { .. },
+                ) => {}
+                Err(Error::Oscillating { .. }) => return integrate(self),
+                outcome => return outcome,
+            }
+            let pieces = long.with_domains(move |bits| exact_domains(points.clone(), bits));
+            if let outcome @ (Ok(_) | Err(Error::Cancelled)) = integrate(&pieces) {
+                return outcome;
+            }
+        }
+        // A cause is named in terms of the caller's own pieces and limits.
+        integrate(self)
+    }
+}
+
+/// The ends of these pieces with a breakpoint at each spike, if there are a few.
+fn split<T: Real>(arguments: &Arguments, domains: &[Domain<T>]) -> Option<Vec<End<T>>> {
+    let mut points = vec![domains.first()?.ends[0].clone()];
+    for (piece, domain) in domains.iter().enumerate() {
+        let mut logits = arguments.spikes(domain, piece, [DEPTH.min(-T::log2_least() / 8.0); 2]);
+        if logits.len() == MOST_SPIKES {
+            return None;
+        }
+        logits.sort_by(|a, b| a.to_f64().total_cmp(&b.to_f64()));
+        for end in logits.iter().filter_map(|logit| breakpoint(domain, logit)) {
+            if end.value > points.last()?.value && end.value < domain.ends[1].value {
+                points.push(end);
+            }
+        }
+        points.push(domain.ends[1].clone());
+    }
+    (points.len() > domains.len() + 1).then_some(points)
+}
+
+/// The point at a logit, as a simple fraction or in the digits that are certain: a singularity at
+/// 1/3 or 0.3 is then met exactly.
+fn breakpoint<T: Real>(domain: &Domain<T>, logit: &T) -> Option<End<T>> {
+    let Point { x, distances: [left, right], .. } = domain.point(&Site::at_logit(logit), 0, 0);
+    let certain = (f64::from(logit.bits()) - 10.0).min(CERTAIN_BITS);
+    let doubt =
+        (left.smaller(right).log2_abs() - certain).max(x.log2_abs() + 2.0 - f64::from(x.bits()));
+    let is_exact =
+        |&(above, below): &(i64, i64)| (x.int(above).over(below) - &x).log2_abs() < doubt;
+    let text = match simple_fraction(x.to_f64()).filter(is_exact) {
+        Some((above, below)) => format!("{above}/{below}"),
+        None => {
+            format!("{:.*e}", ((x.log2_abs() - doubt) * LOG10_2).max(1.0) as usize, to_float(&x))
+        }
+    };
+    let value = Formula::parse(&text).and_then(|point| point.constant(domain.bits())).ok()?;
+    Some(End { value, exact: Some(text.into()) })
+}
