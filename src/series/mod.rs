@@ -170,13 +170,12 @@ impl<T: Real> Terms<T> {
 
     fn cosine_sums(&self, angles: Vec<Angle<T>>) -> Vec<T> {
         #[cfg(feature = "rug")]
-        let sums = fixed::cosine_sums(self, &angles);
-        #[cfg(not(feature = "rug"))]
-        let sums = None;
+        if let Some(sums) = fixed::cosine_sums(self, &angles) {
+            return sums.into_iter().map(|sum| shifted(sum, self.shift)).collect();
+        }
         let threaded = repays_threads::<T>(angles.len() * self.degree(), self.bits());
-        let sum = |i: usize| recurrence::cosine_sum(self.scaled(), &angles[i]);
-        let sums = sums.unwrap_or_else(|| map_indices(angles.len(), threaded, sum));
-        sums.into_iter().map(|sum| shifted(sum, self.shift)).collect()
+        let sum = |i: usize| shifted(recurrence::cosine_sum(self.scaled(), &angles[i]), self.shift);
+        map_indices(angles.len(), threaded, sum)
     }
 
     /// The cost of a term in [`Self::cosine_sums`], beside that of a term in [`Self::eval`].

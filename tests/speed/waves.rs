@@ -25,7 +25,8 @@ fn waves_cost_little_more_than_their_degree() {
     for shape in shapes {
         assert!(effort(Fit::on(0.0, 1.0).digits(8), |x| x.sqrt() * shape(x), 1e-8) < 1.7);
     }
-    assert!(effort(Fit::on(0.0, 1.0), |x| x.sqrt() * shapes[0](x), 1e-9) < 1.7);
+    assert!(effort(Fit::on(0.0, 1.0).digits(3), |x| x.sqrt() * shapes[0](x), 1e-3) < 1.7);
+    assert!(effort(Fit::on(0.0, 1.0), |x| x.sqrt() * shapes[0](x), 1e-9) < 2.0);
     assert!(effort(Fit::on(0.0, 1.0).digits(8).map(MapKind::De), shapes[0], 1e-8) < 1.7);
 }
 
@@ -33,6 +34,8 @@ fn waves_cost_little_more_than_their_degree() {
 fn waves_below_the_tolerance_are_left_out() {
     let f = |x: f64| (2e4 * x).cos() + 1e-11 * (1e6 * x).cos();
     assert!(Fit::on(0.0, 1.0).digits(6).run(f).unwrap().report().samples() < 25_000);
+    let f = |x: f64| (2e4 * x).cos() + 1e-5 * (1e6 * x).cos();
+    assert!(Fit::on(0.0, 1.0).digits(3).run(f).unwrap().report().samples() < 25_000);
 }
 
 #[test]

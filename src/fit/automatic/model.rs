@@ -94,12 +94,14 @@ struct Obstacle {
     places: Vec<(f64, f64)>,
 }
 
-/// The next three are empirical. The share of [`Shape::own_degree`] that a typical function pays.
+/// The next four are empirical. The share of [`Shape::own_degree`] that a typical function pays.
 const OWN_SHARE: f64 = 0.9;
 /// Below this multiple of its own cost, a map is limited mostly by its own singularities.
 const MOSTLY_OWN: f64 = 1.8;
 /// A map bends at distances down to its strip's width over this.
 const BEND: f64 = 30.0;
+/// Waves at so many places cover the interior.
+const MANY_WAVES: usize = 12;
 
 /// The depth of the middle of the interval, or just beside it.
 const MIDDLE: f64 = LN_2 * 1.001;
@@ -172,9 +174,11 @@ impl Model {
         finding: Finding,
     ) {
         let (span, own) = (shape.span(depths), shape.own_degree(depths, digits));
-        // Waves leave their error where the map bends, and that place moves with α.
+        // Waves leave their error where the map bends, and that place moves with α. If they cost far
+        // more than the map, the error is mostly rounding, and its place means little.
         let at_the_bend = finding.plateau > 0.2 * finding.degree
-            && (-finding.depth).exp() > shape.strip().min(0.25) / BEND;
+            && ((-finding.depth).exp() > shape.strip().min(0.25) / BEND
+                || finding.plateau > 32.0 * own);
         let suspects = [finding.depth.max(MIDDLE)].into_iter().chain(at_the_bend.then_some(MIDDLE));
         let places = suspects.map(|depth| (depth, shape.density(span, depth))).collect();
         let fixed = if finding.degree < MOSTLY_OWN * own && finding.is_measured {
@@ -202,6 +206,8 @@ impl Model {
             let depth = wave.depth.max(MIDDLE);
             (depth, wave.degree * shape.density(span, depth))
         };
+        // Waves seen at many places say more than the guesses from the grids that they defeated.
+        self.obstacles.retain(|obstacle| obstacle.finding.is_measured || waves.len() < MANY_WAVES);
         self.waves = waves.iter().map(need).collect();
     }
 

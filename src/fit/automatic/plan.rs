@@ -10,8 +10,9 @@ use crate::scalar::Real;
 
 /// A grid is this much finer than the degree predicted for it. Empirical, as are the others here.
 const HEADROOM: f64 = 1.25;
-/// The same where the degree comes from measured waves.
-const WAVE_HEADROOM: f64 = 1.08;
+/// The same where the degree comes from measured waves: usually, and at the level of rounding, which
+/// takes a quarter of the terms to recognise.
+const WAVE_HEADROOMS: [f64; 2] = [1.08, 1.35];
 /// Another shape is tried if it promises at most this share of the best degree so far.
 const WORTHWHILE: f64 = 0.95;
 /// Samples spent on shortening stay within this multiple of the degree.
@@ -79,8 +80,12 @@ impl<T: Real> Search<'_, '_, T> {
         }
         self.model.observe_waves(shape, grid.depths, &waves);
         self.changes += 1;
-        let (shape, predicted) = self.model.best(grid.depths, self.digits());
-        let degree = self.degree_for(predicted * WAVE_HEADROOM / HEADROOM);
+        // Rounding grows with the degree, and will leave no more digits than this to gain.
+        let steepest = waves.iter().map(|wave| wave.degree).fold(0.0, f64::max);
+        let most = (f64::from(self.survey.bits()) - steepest.log2() - 3.0).max(1.0);
+        let (shape, predicted) = self.model.best(grid.depths, self.digits().min(most));
+        let headroom = WAVE_HEADROOMS[usize::from(self.digits() > most - 4.0)];
+        let degree = self.degree_for(predicted * headroom / HEADROOM);
         let affordable = degree + 64 < self.survey.sampler.budget.left();
         Ok(affordable.then_some(Plan { shape, degree }))
     }
