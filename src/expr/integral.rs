@@ -56,8 +56,8 @@ impl<T: Real> Fit<T> {
                     | Error::Unresolved { .. }
                     | Error::Noise { .. },
                 ) => {}
-                Err(Error::Oscillating { .. }) => return integrate(self),
-                outcome => return outcome,
+                outcome @ (Ok(_) | Err(Error::Cancelled)) => return outcome,
+                Err(_) => return integrate(self),
             }
             let pieces = long.with_domains(move |bits| exact_domains(points.clone(), bits));
             if let outcome @ (Ok(_) | Err(Error::Cancelled)) = integrate(&pieces) {

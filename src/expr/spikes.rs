@@ -11,7 +11,6 @@ use super::function::anchored;
 use super::program::{Op, Program};
 use crate::approximant::Domain;
 use crate::enclosure::Elementary;
-
 use crate::map::Site;
 use crate::scalar::{Parts, Real, RealExt};
 

@@ -4,7 +4,6 @@ use super::judge::Suspect;
 use super::zoom::{Levels, zoom};
 use super::{Attempt, Search};
 use crate::error::{Error, Result};
-
 use crate::fit::grid::Grid;
 use crate::fit::sampler::site_at_depth;
 use crate::fit::spectrum::Spectrum;

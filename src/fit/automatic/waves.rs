@@ -56,7 +56,6 @@ impl<T: Real> Search<'_, '_, T> {
             let probes = self.survey.sampler.probes(&stencils.collect::<Vec<_>>())?;
             // The rounding of x shows in proportion to the slope.
             let rounding = self.survey.scale - step.log2() - f64::from(bits);
-
             let mut unseen = Vec::new();
             for (&(u, faint), stencil) in places.iter().zip(probes.chunks(STENCIL)) {
                 let values = stencil.iter().map(|probe| probe.value.clone()).collect();

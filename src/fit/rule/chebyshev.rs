@@ -15,6 +15,7 @@ use crate::fit::grid::interleaved;
 use crate::fit::sampler::{Probe, Sampler, optional, site_at_depth};
 use crate::fit::spectrum::Spectrum;
 use crate::fit::survey::Survey;
+use crate::limits::highest_degree;
 use crate::map::Site;
 use crate::scalar::{Parts, Real, log2_sum, map_indices_unless_brief};
 use crate::series::Series;
@@ -113,7 +114,8 @@ pub(super) fn integrate<T: Real>(
     tolerance: f64,
 ) -> Result<Option<Total<T>>> {
     let (sampler, wanted) = (&survey.sampler, AGREEMENT_BITS - tolerance);
-    let most = trapezoid::usual_nodes(wanted).min(sampler.budget.left() as f64 / 4.0);
+    let allowed = (sampler.budget.left() / 4).min(highest_degree(sampler.bits()) / 2);
+    let most = trapezoid::usual_nodes(wanted).min(allowed as f64);
     let least = (wanted / BITS_PER_NODE).max(64.0);
     if sampler.domain.infinite_side().is_some() || 2.0 * least > most {
         return Ok(None);

@@ -2,7 +2,6 @@
 
 use crate::dct::repays_threads;
 use crate::error::{Result, Side};
-
 use crate::fit::sampler::{Probe, Sampler, optional};
 use crate::map::Site;
 use crate::scalar::{Real, RealExt, map_indices, simple_fraction};
