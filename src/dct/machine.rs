@@ -17,6 +17,15 @@ use super::{Algorithm, Parity};
 /// Below this degree, halving saves less than its passes cost.
 const LEAST_HALVED: usize = 128;
 
+/// The passes work on four lanes, and are slower when compiled for AVX-512.
+pub(super) fn quickest_arch() -> Arch {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        return Arch::V3(simd);
+    }
+    Arch::new()
+}
+
 pub(super) struct Plan {
     arch: Arch,
     levels: Vec<Level>,

@@ -88,7 +88,7 @@ impl<T: Real> Dct<T> {
     }
 
     fn unchecked(degree: usize, bits: u32) -> Self {
-        let machine = || Arc::new(machine::Plan::new(degree, pulp::Arch::new()));
+        let machine = || Arc::new(machine::Plan::new(degree, machine::quickest_arch()));
         let kernel = Self::if_type::<f64>(|| Some(machine()))
             .or_else(|| Self::if_type::<f32>(|| Some(machine())));
         #[cfg(feature = "rug")]

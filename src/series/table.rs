@@ -166,7 +166,9 @@ impl<T: Real> Grid<T> {
             let pairs = count as f64 * (pair_cost::<T>() * reach) as f64;
             (STEP_COST * term_cost * steps as f64 + pairs, steps, reach)
         };
-        let options = [degree + degree / 4 + 1, 2 * degree, OVERSAMPLING * degree].map(option);
+        let options =
+            [degree + degree / 4 + 1, degree + degree / 2 + 1, 2 * degree, OVERSAMPLING * degree]
+                .map(option);
         // A finer grid must also be worth its memory.
         let least = options.iter().map(|option| option.0).fold(f64::INFINITY, f64::min);
         let (cost, steps, reach) = options.into_iter().find(|option| option.0 < 1.4 * least)?;
