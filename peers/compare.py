@@ -28,6 +28,7 @@ from numpy.typing import NDArray  # type: ignore[import-not-found, unused-ignore
 Array: TypeAlias = NDArray[Any]
 
 ROUNDS = 5
+COLD_ROUNDS = 20  # a cold job is timed only once in each
 BUDGET = 0.15  # seconds for which a job is repeated in each round, as in ours.rs
 RESULTS = Path("target/peers.json")
 
@@ -223,7 +224,7 @@ def duration(seconds: float) -> str:
 def measure(work: str, job: Job) -> dict[str, object]:
     """Prints the job's row and returns its record; exits if our answer is wrong."""
     theirs, ours, answer = math.inf, math.inf, b""
-    for _ in range(ROUNDS):
+    for _ in range(COLD_ROUNDS if work.startswith("integrate") else ROUNDS):
         theirs = min(theirs, job.theirs())
         seconds, answer = job.ours()
         ours = min(ours, seconds)
