@@ -108,15 +108,7 @@ impl<T: Real> Weight<T> {
     /// The weight at a site, or `None` where it is 1 throughout.
     pub(crate) fn at(&self, site: &Site<T>) -> Option<T> {
         let sides = Side::BOTH.into_iter().filter(|&side| self.present[side as usize]);
-        let factor = |side| {
-            let (distance, exponent) = (Self::distance(site, side), &self.exponents[side as usize]);
-            // Every integrand has this exponent, and MPFR's powers are slow to notice it.
-            if T::SLOW && *exponent == T::from_int(-1, 2) {
-                distance.int(1) / distance
-            } else {
-                distance.power(exponent)
-            }
-        };
+        let factor = |side| Self::distance(site, side).power(&self.exponents[side as usize]);
         sides.map(factor).reduce(|a, b| a * b)
     }
 

@@ -98,10 +98,8 @@ impl Bound {
     }
 
     fn read<V: Value>(&self, point: &Point<V::Real>) -> Result<Reading<V::Real>> {
-        let ((anchor, offset), bits) = (
-            anchored(&self.anchors, point)?,
-            point.distances[0].bits().min(point.distances[1].bits()),
-        );
+        let (anchor, offset) = anchored(&self.anchors, point)?;
+        let bits = point.distances[0].bits().min(point.distances[1].bits());
         let value = self.formula.sample(anchor, &offset, bits)?;
         // What underflows is lost, and counts as an error of the sample.
         let size = value.log2_abs();

@@ -42,31 +42,34 @@ impl<T: Real> Fit<T> {
         let (domains, bits) = (self.domains()?, self.working_bits()?);
         let anchors = Bound::new::<V>(formula, domains.iter())?.anchors;
         let may_split = self.is_free() && self.max_samples == usize::MAX;
-        if let Some(points) =
-            may_split.then(|| split(&Arguments::new(formula, &anchors), &domains)).flatten()
-        {
-            let most =
-                self.max_degree.unwrap_or(usize::MAX).min(highest_degree(bits) / points.len());
-            let [short, long] =
-                DEGREES_PER_BIT.map(|each| self.clone().max_degree(most.min(each * bits as usize)));
-            match integrate(&short) {
-                Err(
-                    Error::NotSmooth { .. }
-                    | Error::NotFinite { .. }
-                    | Error::Unresolved { .. }
-                    | Error::Noise { .. },
-                ) => {}
-                outcome @ (Ok(_) | Err(Error::Cancelled)) => return outcome,
-                Err(_) => return integrate(self),
-            }
-            let pieces = long.with_domains(move |bits| exact_domains(points.clone(), bits));
-            if let outcome @ (Ok(_) | Err(Error::Cancelled)) = integrate(&pieces) {
-                return outcome;
-            }
+        let points = may_split.then(|| split(&Arguments::new(formula, &anchors), &domains));
+        let Some(points) = points.flatten() else { return integrate(self) };
+
+        let most = self.max_degree.unwrap_or(usize::MAX).min(highest_degree(bits) / points.len());
+        let [short, long] =
+            DEGREES_PER_BIT.map(|each| self.clone().max_degree(most.min(each * bits as usize)));
+        let mut outcome = integrate(&short);
+        if outcome.as_ref().is_err_and(may_lie_inside) {
+            outcome =
+                integrate(&long.with_domains(move |bits| exact_domains(points.clone(), bits)));
         }
-        // A cause is named in terms of the caller's own pieces and limits.
-        integrate(self)
+        match outcome {
+            Ok(_) | Err(Error::Cancelled) => outcome,
+            // A cause is named in terms of the caller's own pieces and limits.
+            Err(_) => integrate(self),
+        }
     }
+}
+
+/// Whether a breakpoint might remove the cause of a failure.
+fn may_lie_inside(error: &Error) -> bool {
+    matches!(
+        error,
+        Error::NotSmooth { .. }
+            | Error::NotFinite { .. }
+            | Error::Unresolved { .. }
+            | Error::Noise { .. }
+    )
 }
 
 /// The ends of these pieces with a breakpoint at each spike, if there are a few.

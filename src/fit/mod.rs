@@ -64,7 +64,7 @@ pub struct Fit<T> {
     degree: Option<usize>,
     pub(crate) max_degree: Option<usize>,
     pub(crate) max_samples: usize,
-    pub(crate) watcher: Option<Arc<Watcher>>,
+    watcher: Option<Arc<Watcher>>,
 }
 
 #[derive(Clone)]

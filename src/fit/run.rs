@@ -10,8 +10,8 @@ use super::{Fit, FitError, fixed};
 use crate::approximant::{Approximant, Chart, Piece};
 use crate::error::{Error, Result, Side};
 use crate::limits::{check_degree, highest_degree};
-use crate::map::{Map, MapKind, check_positive};
-use crate::scalar::{Real, RealExt, Value, magnitude};
+use crate::map::{Map, MapKind, check_length, check_positive};
+use crate::scalar::{Real, Value, magnitude};
 
 /// With no tolerance, the fit aims this many bits above the last one.
 const UTMOST_BITS: f64 = 4.0;
@@ -133,9 +133,7 @@ impl<T: Real> Fit<T> {
         };
         for length in lengths {
             check_positive("the length L", length)?;
-            if length.to_f64() > 1e8 {
-                return Err(Error::limit("the length L", length.brief(), "1e8"));
-            }
+            check_length(length)?;
         }
         let kind = kind.ok_or_else(|| {
             Error::parameter("the map", "missing", "named when a length is given")

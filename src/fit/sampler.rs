@@ -56,9 +56,9 @@ impl<'a, T> Source<'a, T> {
 
 /// The count of samples over all pieces, with the caller's limit and callback.
 pub(crate) struct Budget<'a> {
-    pub(crate) used: AtomicUsize,
-    pub(crate) limit: usize,
-    pub(crate) watcher: Option<&'a Watcher>,
+    pub(super) used: AtomicUsize,
+    pub(super) limit: usize,
+    pub(super) watcher: Option<&'a Watcher>,
 }
 
 impl Budget<'_> {

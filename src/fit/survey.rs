@@ -153,10 +153,9 @@ impl<'a, T: Real> Survey<'a, T> {
     fn check_round(&mut self, logit: &T, negligible: Option<f64>) -> Result<()> {
         let finest = self.bits().min(SPIKE_BITS) as i64 - 2;
         let mut is_peak = true;
-        for (k, octaves) in
-            [finest].into_iter().chain((4..finest).step_by(SPIKE_STRIDE)).enumerate()
-        {
-            let offset = logit.int(if k == 0 { 0 } else { 1 - 2 * (k as i64 % 2) }).ldexp(-octaves);
+        let round = (4..finest).step_by(SPIKE_STRIDE).zip([-1, 1].into_iter().cycle());
+        for (octaves, direction) in [(finest, 0)].into_iter().chain(round) {
+            let offset = logit.int(direction).ldexp(-octaves);
             let probes = optional(self.sampler.probes(&[Site::at_logit(&(offset + logit))]))?;
             // A pole has no height to set the scale, and a removable one is no fault.
             is_peak &= probes.is_some();

@@ -105,6 +105,14 @@ impl<T: Real> Site<T> {
     }
 }
 
+/// Refuses a cut that is past the limit.
+pub(crate) fn check_length<T: Real>(length: &T) -> Result<()> {
+    if length.to_f64() > 1e8 {
+        return Err(Error::limit("the length L", length.brief(), "1e8"));
+    }
+    Ok(())
+}
+
 pub(crate) fn check_positive<T: Real>(name: &'static str, value: &T) -> Result<()> {
     if value.is_finite() && value.is_above_zero() {
         Ok(())

@@ -101,7 +101,8 @@ impl Real for Float {
         Float::with_val(precision(bits), Constant::Pi)
     }
     fn power(self, exponent: &Self) -> Self {
-        self.pow(exponent)
+        // The weight of an integrand has this exponent, and MPFR is slow to notice it.
+        if *exponent == -1 { self.recip() } else { self.pow(exponent) }
     }
     fn sin_and_cos(self) -> (Self, Self) {
         let cosine = Float::new(self.prec());

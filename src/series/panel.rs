@@ -5,7 +5,6 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
-
 use std::sync::LazyLock;
 
 use pulp::Arch;

@@ -7,7 +7,7 @@ use crate::approximant::{Chart, NodeRange};
 use crate::error::{Error, Result, Side};
 use crate::fit::sampler::{Sampler, optional, site_at_depth};
 use crate::limits::highest_degree;
-use crate::map::{Schedule, Site};
+use crate::map::{Schedule, Site, check_length};
 use crate::scalar::{Parts, Real, RealExt, log2_sum, magnitude, map_indices};
 use crate::series::Series;
 
@@ -88,9 +88,7 @@ pub(super) fn chart_at<T: Real>(
     bits: u32,
 ) -> Result<Chart<T>> {
     let (map, length) = schedule.at_precision(degree, bits)?;
-    if length.to_f64() > 1e8 {
-        return Err(Error::limit("the length L", length.brief(), "1e8"));
-    }
+    check_length(&length)?;
     Ok(Chart { map, lengths: [length.clone(), length] })
 }
 

@@ -40,7 +40,7 @@ pub use resolution::{Resolution, resolution};
 
 use crate::approximant::Point;
 use crate::error::{Error, Result, Side};
-use crate::fit::sampler::{Budget, Sampler};
+use crate::fit::sampler::Sampler;
 use crate::fit::{Access, Fit, Output, Reading, Source};
 use crate::scalar::Real;
 use measure::Bench;
@@ -102,8 +102,7 @@ impl<'a, T: Real> Study<'a, T> {
     /// Runs `work` on the function at one precision.
     fn with_bench<Y>(&self, bits: u32, work: impl FnOnce(Bench<T>) -> Result<Y>) -> Result<Y> {
         let source = Source::new(&*self.call, self.access);
-        let (limit, watcher) = (self.fit.max_samples, self.fit.watcher.as_deref());
-        let budget = Budget { used: 0.into(), limit, watcher };
+        let budget = self.fit.budget();
         let mut samplers = Vec::new();
         for (index, domain) in self.fit.clone().bits(bits).domains()?.into_iter().enumerate() {
             let mut sampler = Sampler::new(&source, &budget, domain, index);

@@ -94,10 +94,12 @@ struct Obstacle {
     places: Vec<(f64, f64)>,
 }
 
-/// The next four are empirical. The share of [`Shape::own_degree`] that a typical function pays.
+/// The next five are empirical. The share of [`Shape::own_degree`] that a typical function pays.
 const OWN_SHARE: f64 = 0.9;
 /// Below this multiple of its own cost, a map is limited mostly by its own singularities.
 const MOSTLY_OWN: f64 = 1.8;
+/// Above this multiple of its own cost, a map hardly counts beside the waves.
+const MOSTLY_WAVES: f64 = 32.0;
 /// A map bends at distances down to its strip's width over this.
 const BEND: f64 = 30.0;
 /// Waves at so many places cover the interior.
@@ -178,7 +180,7 @@ impl Model {
         // more than the map, the error is mostly rounding, and its place means little.
         let at_the_bend = finding.plateau > 0.2 * finding.degree
             && ((-finding.depth).exp() > shape.strip().min(0.25) / BEND
-                || finding.plateau > 32.0 * own);
+                || finding.plateau > MOSTLY_WAVES * own);
         let suspects = [finding.depth.max(MIDDLE)].into_iter().chain(at_the_bend.then_some(MIDDLE));
         let places = suspects.map(|depth| (depth, shape.density(span, depth))).collect();
         let fixed = if finding.degree < MOSTLY_OWN * own && finding.is_measured {

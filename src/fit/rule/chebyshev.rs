@@ -8,7 +8,7 @@
 use std::f64::consts::{LN_2, PI};
 
 use super::power::{Power, Powers};
-use super::{AGREEMENT_BITS, CUT_BITS, Total, trapezoid};
+use super::{AGREEMENT_BITS, Total, trapezoid};
 use crate::dct::unit_roots;
 use crate::error::{Result, Side};
 use crate::fit::grid::interleaved;
@@ -158,7 +158,7 @@ pub(super) fn integrate<T: Real>(
         return Ok(None);
     }
     // An error of f·t(1 − t) may last over the whole range of log(t/(1 − t)).
-    let seen = worst_check(survey, &powers, &series) + (2.0 * deepest).log2().min(CUT_BITS);
+    let seen = worst_check(survey, &powers, &series) + (2.0 * deepest).log2();
     let error = log2_sum(error + powers.log2_integral() + 1.0, seen);
     let width = &survey.sampler.domain.width;
     let factor = powers.integral() * width;

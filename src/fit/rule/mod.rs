@@ -45,7 +45,7 @@ pub(super) fn integrate<T: Real>(
     }
     match chebyshev::integrate(survey, tolerance)? {
         // The trapezoidal rule has no series to hold against the points round a spike.
-        None if !survey.has_spikes => trapezoid::integrate(survey, tolerance),
+        None if !survey.has_spikes => trapezoid::integrate(survey, tolerance, level),
         total => Ok(total),
     }
 }

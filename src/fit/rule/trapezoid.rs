@@ -6,7 +6,7 @@
 
 use std::f64::consts::{LN_2, PI};
 
-use super::{AGREEMENT_BITS, CUT_BITS, Total};
+use super::{AGREEMENT_BITS, Total};
 use crate::error::{Result, Side};
 use crate::fit::sampler::Sampler;
 use crate::fit::survey::Survey;
@@ -105,11 +105,12 @@ impl<T: Real> Rule<T> {
     }
 }
 
+/// The cuts leave out what is below `level`.
 pub(super) fn integrate<T: Real>(
     survey: &mut Survey<T>,
     tolerance: f64,
+    level: f64,
 ) -> Result<Option<Total<T>>> {
-    let level = survey.scale + tolerance - CUT_BITS;
     let mut depths = [0.0; 2];
     for (tail, depth) in survey.tails.iter_mut().zip(&mut depths) {
         *depth = tail.cut(&survey.sampler, level, survey.scale)?;
