@@ -309,14 +309,13 @@ impl<'a, T: Real> Sampler<'a, T> {
         let mut results = Vec::with_capacity(count);
         for start in (0..count).step_by(BATCH) {
             self.budget.announce((count - start) * each)?;
-            for outcome in
-                map_indices_unless_brief(BATCH.min(count - start), self.threaded(), |k| {
-                    job(start + k)
-                })
-            {
-                let (result, taken) = outcome?;
-                self.budget.record(taken);
-                results.push(result);
+            let len = BATCH.min(count - start);
+            let batch = map_indices_unless_brief(len, self.threaded(), |k| job(start + k));
+            // The whole batch has run even if a job failed, and the caller may go on by another rule.
+            self.budget
+                .record(batch.iter().map(|job| job.as_ref().map_or(each, |done| done.1)).sum());
+            for outcome in batch {
+                results.push(outcome?.0);
             }
         }
         Ok(results)

@@ -155,3 +155,19 @@ fn limits_and_cancelling_hold_at_every_stage() {
         assert!(matches!(unit().on_progress(watcher).integrate(f), Err(Error::Cancelled)));
     }
 }
+
+#[test]
+fn the_samples_of_a_rule_that_gives_up_are_counted() {
+    static CALLS: AtomicUsize = AtomicUsize::new(0);
+    let first_node = (std::f64::consts::PI / 32.0).sin().powi(2);
+    let f = |x: &Float| {
+        CALLS.fetch_add(1, Relaxed);
+        if (x.to_f64() - first_node).abs() < 1e-12 { wide(f64::NAN) } else { x.clone().sqrt() }
+    };
+    let watcher = |progress: endfun::Progress| {
+        assert_eq!(progress.samples, CALLS.load(Relaxed));
+        ControlFlow::Continue(())
+    };
+    let found = unit().on_progress(watcher).integrate(f).unwrap();
+    assert!((wide(2.0) / 3_u32 - found.value).abs() < 1e-100 && CALLS.load(Relaxed) > FEW);
+}
