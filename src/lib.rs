@@ -26,6 +26,9 @@
 
 mod error;
 pub mod limits;
+// Shared with the program, and no part of the public API.
+#[doc(hidden)]
+pub mod storage;
 
 mod scalar;
 

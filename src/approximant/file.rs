@@ -5,12 +5,13 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Accuracy, Approximant, Chart, Domain, End, Piece, Weight, storage};
+use super::{Accuracy, Approximant, Chart, Domain, End, Piece, Weight};
 use crate::error::{Error, Result, Side};
 use crate::limits::{self, check_bits, check_degree};
 use crate::map::{Map, check_positive};
 use crate::scalar::{Kernel, Parts, Real, RealExt, Value, map_indices};
 use crate::series::Series;
+use crate::storage;
 
 const FORMAT: &str = "endfun";
 const VERSION: u64 = 1;

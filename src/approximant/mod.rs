@@ -6,7 +6,6 @@ mod domain;
 mod file;
 mod piece;
 mod report;
-mod storage;
 
 use std::borrow::Borrow;
 use std::fmt;

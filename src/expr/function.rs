@@ -6,7 +6,7 @@ use rug::Float;
 
 use super::Formula;
 use super::spikes::Arguments;
-use crate::approximant::{Approximant, Domain, End, Estimate, Place, Point};
+use crate::approximant::{Approximant, Domain, End, Estimate, Piece, Place, Point};
 use crate::error::{Error, Result, Side};
 use crate::fit::{Access, Fit, FitError, Purpose, Reading, Source};
 use crate::scalar::{Kernel, Real, RealExt, Value, map_indices};
@@ -34,8 +34,14 @@ pub(super) fn from_float<T: Real>(float: &Float, bits: u32) -> T {
 
 /// The formula that an end stands for: its own, or its binary value written out.
 pub(super) fn exact_end<T: Real>(end: &End<T>) -> Result<Formula> {
-    match (&end.exact, to_float(&end.value).to_integer_exp()) {
+    let value = to_float(&end.value);
+    match (&end.exact, value.to_integer_exp()) {
         (Some(text), _) => Formula::parse(text),
+        // A whole number of 2⁻²⁰ths has 20 decimals at most, and below 2³² it is an `f64`.
+        (None, _) if value.log2_abs() < 32.0 && (value.clone() << 20_u32).is_integer() => {
+            let text = format!("{:.20}", value.to_f64());
+            Formula::parse(text.trim_end_matches('0').trim_end_matches('.'))
+        }
         (None, Some((integer, exponent))) => match integer.find_one(0) {
             None => Formula::parse("0"),
             Some(zeros) => {
@@ -156,6 +162,23 @@ impl<T: Real> Fit<T> {
     ) -> Result<impl Fn(&Point<T>) -> Result<V> + Send + Sync + use<T, V>> {
         let bound = Bound::new::<V>(formula, self.domains()?.iter())?;
         Ok(move |point: &Point<T>| bound.read::<V>(point).map(|(value, _)| V::from_parts(value)))
+    }
+}
+
+impl<T: Real> Piece<T> {
+    /// The two ends, exactly: the formula that an end stands for, or else its binary value.
+    ///
+    /// ```
+    /// let fit = endfun::Fit::on_exact(&["0".parse()?, "pi/2".parse()?]);
+    /// let [_, right] = fit.run(f64::sqrt)?.pieces()[0].exact_interval()?;
+    /// assert_eq!(right.to_string(), "pi/2");
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Formula::parse`], if the piece comes from a file whose end is no formula.
+    pub fn exact_interval(&self) -> Result<[Formula; 2]> {
+        Ok([exact_end(&self.domain.ends[0])?, exact_end(&self.domain.ends[1])?])
     }
 }
 

@@ -11,14 +11,14 @@ fn failed(path: &Path) -> impl Fn(io::Error) -> Error {
     move |source| Error::Io { path: path.to_owned(), source }
 }
 
-pub(super) fn check_size(bytes: u64) -> Result<()> {
+pub(crate) fn check_size(bytes: u64) -> Result<()> {
     if bytes > FILE_BYTES {
         return Err(Error::limit("the file's size in bytes", bytes, FILE_BYTES));
     }
     Ok(())
 }
 
-pub(super) fn read(path: &Path) -> Result<String> {
+pub fn read(path: &Path) -> Result<String> {
     let file = File::open(path).map_err(failed(path))?;
     check_size(file.metadata().map_err(failed(path))?.len())?;
     // A pipe or a device has no size to check beforehand.
@@ -30,7 +30,7 @@ pub(super) fn read(path: &Path) -> Result<String> {
 }
 
 /// Writes a sibling of the file and renames it into place.
-pub(super) fn write(path: &Path, text: &str) -> Result<()> {
+pub fn write(path: &Path, text: &str) -> Result<()> {
     check_size(text.len() as u64)?;
     replace(path, text).map_err(failed(path))
 }
