@@ -54,11 +54,16 @@ pub mod certify;
 #[cfg(feature = "rug")]
 mod expr;
 
+#[cfg(feature = "rug")]
+mod formula;
+
 pub use approximant::{Approximant, Estimate, Piece, Point, Report};
 pub use error::{Error, Result, Side};
 #[cfg(feature = "rug")]
-pub use expr::{Formula, Roots};
+pub use expr::Formula;
 pub use fit::{Fit, FitError, Output, Progress};
+#[cfg(feature = "rug")]
+pub use formula::Roots;
 pub use map::{Map, MapKind, Schedule, lambert_w};
 pub use num_complex;
 #[cfg(feature = "rug")]

@@ -1,16 +1,10 @@
 //! Formulas: text to a program, and the program's evaluation over enclosures.
 
 mod builder;
-mod function;
-mod integral;
 mod names;
 mod parser;
 mod program;
-mod proof;
-mod roots;
 mod sample;
-mod spikes;
-mod study;
 #[cfg(test)]
 mod tests;
 mod token;
@@ -22,8 +16,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::scalar::{Real, RealExt};
-use program::Program;
-pub use roots::Roots;
+pub(crate) use program::{Op, Precision, Program};
 
 /// A function of `x`, or a constant, read from text such as `x^(1/3) * exp(-i*pi*x)`.
 ///
@@ -115,7 +108,7 @@ impl Formula {
         })
     }
 
-    fn program(&self) -> Result<&Program> {
+    pub(crate) fn program(&self) -> Result<&Program> {
         match &self.0.meaning {
             Meaning::Finite(program) => Ok(program),
             Meaning::Infinite { .. } => Err(Error::parameter("the formula", self, "finite")),
@@ -123,7 +116,7 @@ impl Formula {
     }
 
     /// A part of this formula, which goes by the same text.
-    fn with_program(&self, program: Program) -> Formula {
+    pub(crate) fn with_program(&self, program: Program) -> Formula {
         Formula(Arc::new(Parsed {
             text: self.0.text.clone(),
             hints: Vec::new(),
@@ -131,7 +124,7 @@ impl Formula {
         }))
     }
 
-    fn real_constant(&self) -> Result<&Program> {
+    pub(crate) fn real_constant(&self) -> Result<&Program> {
         if self.is_constant() && !self.is_complex() {
             self.program()
         } else {

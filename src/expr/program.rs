@@ -17,7 +17,7 @@ use crate::scalar::Real;
 const CACHED_BITS: u64 = 1 << 28;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Op {
+pub(crate) enum Op {
     X,
     /// The value of a constant subtree.
     Constant(usize),
@@ -37,7 +37,7 @@ pub(super) enum Op {
 }
 
 impl Op {
-    pub(super) fn arity(&self) -> usize {
+    pub(crate) fn arity(&self) -> usize {
         match self {
             Op::X | Op::Constant(_) | Op::Rational(_) | Op::Pi | Op::E | Op::I => 0,
             Op::Negate | Op::PowerRatio(..) | Op::Call(_) => 1,
@@ -77,27 +77,27 @@ impl Op {
 /// The precisions of one evaluation. Near an end, x and what the four operations make of it need
 /// many more bits than the functions that are applied afterwards, as in `sqrt(1 - x^2)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Precision {
-    pub(super) functions: u32,
-    pub(super) arithmetic: u32,
+pub(crate) struct Precision {
+    pub(crate) functions: u32,
+    pub(crate) arithmetic: u32,
 }
 
 impl Precision {
-    pub(super) fn uniform(bits: u32) -> Self {
+    pub(crate) fn uniform(bits: u32) -> Self {
         Precision { functions: bits, arithmetic: bits }
     }
 }
 
 /// The operation at which an evaluation stopped.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Failure {
-    pub(super) flaw: Flaw,
-    pub(super) operation: &'static str,
+pub(crate) struct Failure {
+    pub(crate) flaw: Flaw,
+    pub(crate) operation: &'static str,
 }
 
 impl Failure {
     /// The failure as the reason for refusing a proof, where it is possible rather than certain.
-    pub(super) fn as_obstacle(&self) -> String {
+    pub(crate) fn as_obstacle(&self) -> String {
         match (self.flaw.fault, self.operation) {
             (Fault::Unsupported, "abs") => "abs of a complex value is not analytic".into(),
             (fault, operation) => format!("{operation} may meet {fault}"),
@@ -123,13 +123,13 @@ impl fmt::Display for Failure {
     }
 }
 
-pub(super) type Outcome<N> = std::result::Result<N, Failure>;
+pub(crate) type Outcome<N> = std::result::Result<N, Failure>;
 
 /// The values of the constant subtrees, by precision.
-pub(super) struct Cache<N>(RwLock<HashMap<Precision, Outcome<Arc<[N]>>>>);
+pub(crate) struct Cache<N>(RwLock<HashMap<Precision, Outcome<Arc<[N]>>>>);
 
 /// An arithmetic for which a program keeps its constants.
-pub(super) trait Cached: Number {
+pub(crate) trait Cached: Number {
     fn cache(program: &Program) -> &Cache<Self>;
 }
 
@@ -145,20 +145,20 @@ impl Cached for ComplexInterval {
     }
 }
 
-pub(super) struct Program {
+pub(crate) struct Program {
     code: Vec<Op>,
     constants: Vec<Vec<Op>>,
     complex: bool,
     /// The sum of [`Op::cost`].
-    pub(super) cost: f64,
+    pub(crate) cost: f64,
     /// How many bits the sizes and lengths of the constants could cancel.
-    pub(super) span: f64,
+    pub(crate) span: f64,
     real_cache: Cache<Interval>,
     complex_cache: Cache<ComplexInterval>,
 }
 
 impl Program {
-    pub(super) fn new(code: Vec<Op>, constants: Vec<Vec<Op>>, complex: bool) -> Result<Self> {
+    pub(crate) fn new(code: Vec<Op>, constants: Vec<Vec<Op>>, complex: bool) -> Result<Self> {
         let mut span: f64 = 0.0;
         for code in &constants {
             span = span.max(constant_span(code)?);
@@ -168,26 +168,26 @@ impl Program {
         Ok(Program { code, constants, complex, cost, span, real_cache, complex_cache })
     }
 
-    pub(super) fn is_constant(&self) -> bool {
+    pub(crate) fn is_constant(&self) -> bool {
         matches!(self.code[..], [Op::Constant(_)])
     }
 
-    pub(super) fn is_complex(&self) -> bool {
+    pub(crate) fn is_complex(&self) -> bool {
         self.complex
     }
 
     /// The value, if the whole formula is one rational number.
-    pub(super) fn rational(&self) -> Option<&Rational> {
+    pub(crate) fn rational(&self) -> Option<&Rational> {
         self.is_constant().then(|| rational(&self.constants[0])).flatten()
     }
 
     /// The number of operations on x.
-    pub(super) fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.code.len()
     }
 
     /// Each operation, with the places of its operands in the code.
-    pub(super) fn operations(&self) -> impl Iterator<Item = (&Op, Vec<Range<usize>>)> {
+    pub(crate) fn operations(&self) -> impl Iterator<Item = (&Op, Vec<Range<usize>>)> {
         let mut stack: Vec<Range<usize>> = Vec::new();
         self.code.iter().enumerate().map(move |(index, op)| {
             let operands = stack.split_off(stack.len() - op.arity());
@@ -197,7 +197,7 @@ impl Program {
     }
 
     /// An operand as a program of its own, if it depends on x.
-    pub(super) fn part(&self, range: Range<usize>) -> Option<Self> {
+    pub(crate) fn part(&self, range: Range<usize>) -> Option<Self> {
         let (mut code, mut constants) = (self.code[range].to_vec(), Vec::new());
         for op in &mut code {
             if let Op::Constant(index) = op {
@@ -209,18 +209,18 @@ impl Program {
     }
 
     /// Whether no special function is applied to x.
-    pub(super) fn is_quick(&self) -> bool {
+    pub(crate) fn is_quick(&self) -> bool {
         self.code.iter().all(|op| op.cost() <= 1.0)
     }
 
     /// About `log₂` of the size of a real constant.
-    pub(super) fn log2_size(&self) -> f64 {
+    pub(crate) fn log2_size(&self) -> f64 {
         let value = self.evaluate(&Interval::new(0, 2), Precision::uniform(128));
         value.map_or(0.0, |value| value.least().log2_abs())
     }
 
     /// The enclosure at `x`, with the constants from the cache.
-    pub(super) fn evaluate<N: Cached>(&self, x: &N, precision: Precision) -> Outcome<N> {
+    pub(crate) fn evaluate<N: Cached>(&self, x: &N, precision: Precision) -> Outcome<N> {
         let Cache(cache) = N::cache(self);
         let known = cache.read().unwrap_or_else(PoisonError::into_inner).get(&precision).cloned();
         let constants = known.unwrap_or_else(|| {
@@ -237,7 +237,7 @@ impl Program {
     }
 
     /// The enclosure at `x` in any arithmetic. `adjust` may replace each intermediate value.
-    pub(super) fn evaluate_afresh<N: Number>(
+    pub(crate) fn evaluate_afresh<N: Number>(
         &self,
         x: &N,
         precision: Precision,

@@ -6,11 +6,11 @@
 
 use rug::Float;
 
-use super::Formula;
-use super::function::anchored;
-use super::program::{Op, Program};
+use super::exact::anchored;
 use crate::approximant::Domain;
 use crate::enclosure::Elementary;
+use crate::expr::Formula;
+use crate::expr::{Op, Program};
 use crate::map::Site;
 use crate::scalar::{Parts, Real, RealExt};
 

@@ -2,8 +2,8 @@
 
 use num_complex::Complex;
 
-use super::Formula;
 use crate::error::Result;
+use crate::expr::Formula;
 use crate::fit::{Access, Fit};
 use crate::scalar::{Real, Value};
 use crate::study::Study;

@@ -1,11 +1,11 @@
 //! A formula as the subject of a proof.
 
-use super::Formula;
-use super::program::Precision;
 use crate::approximant::Approximant;
 use crate::certify::{Certificate, Subject, prove};
 use crate::enclosure::{ComplexInterval, Expansion, Fault, Interval};
 use crate::error::{Error, Result};
+use crate::expr::Formula;
+use crate::expr::Precision;
 use crate::scalar::Value;
 
 impl Formula {

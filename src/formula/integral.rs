@@ -2,11 +2,12 @@
 
 use std::f64::consts::LOG10_2;
 
-use super::Formula;
-use super::function::{Bound, exact_domains, to_float};
+use super::exact::{exact_domains, to_float};
+use super::function::Bound;
 use super::spikes::{Arguments, MOST_SPIKES};
 use crate::approximant::{Domain, End, Estimate, Point};
 use crate::error::{Error, Result};
+use crate::expr::Formula;
 use crate::fit::Fit;
 use crate::limits::highest_degree;
 use crate::map::Site;

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::Formula;
-use super::function::exact_domains;
+use super::exact::exact_domains;
 use crate::approximant::{Domain, End, Estimate};
 use crate::error::{Error, Result};
+use crate::expr::Formula;
 use crate::fit::Fit;
 use crate::scalar::Real;
 
