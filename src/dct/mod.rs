@@ -1,5 +1,6 @@
 //! The discrete cosine transform of type I, at any length and precision, in O(n log n).
 
+mod bluestein;
 mod cache;
 mod fft;
 #[cfg(feature = "rug")]
@@ -9,6 +10,7 @@ mod machine;
 mod number;
 mod odd;
 mod roots;
+mod split_radix;
 
 use std::any::Any;
 use std::fmt;
