@@ -112,6 +112,11 @@ impl Interval {
         }
     }
 
+    /// `|x|`, under the name that it has for a complex interval.
+    pub(super) fn modulus(&self) -> Self {
+        self.abs()
+    }
+
     /// `1/x`.
     pub fn recip(&self) -> Self {
         self.int(1) / self

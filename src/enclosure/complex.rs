@@ -95,6 +95,11 @@ impl ComplexInterval {
         Self::flawed(self.re.flaw.unwrap_or(flaw), self.bits())
     }
 
+    /// What a function gives that is not implemented for this argument.
+    pub(super) fn unknown(&self) -> Self {
+        self.re.unknown().into()
+    }
+
     pub(crate) fn int(&self, value: i64) -> Self {
         self.re.int(value).into()
     }

@@ -34,6 +34,7 @@ mod circular;
 mod complex;
 mod complex_functions;
 mod expansion;
+pub(crate) mod function;
 mod monotone;
 mod number;
 mod operators;
@@ -45,9 +46,9 @@ use std::fmt;
 pub use complex::ComplexInterval;
 pub use expansion::Expansion;
 pub(crate) use expansion::Frame;
-pub(crate) use number::{Elementary, Number};
+pub(crate) use function::Function;
+pub(crate) use number::Number;
 pub use real::Interval;
-pub(crate) use special::HIGHEST_BESSEL_ORDER;
 
 /// Why an operation has no enclosure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

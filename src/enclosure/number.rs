@@ -2,61 +2,7 @@
 
 use rug::Rational;
 
-use super::{ComplexInterval, Fault, Flaw, Interval};
-
-macro_rules! elementary {
-    ($($variant:ident $method:ident $name:literal,)*) => {
-        /// A function of one argument.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum Elementary {
-            $($variant,)*
-            /// `|z|`, where the argument may be complex.
-            Modulus,
-            Cot,
-            BesselJ(i32),
-        }
-
-        impl Elementary {
-            /// The functions that a formula calls by their `name`.
-            pub(crate) const NAMED: &[Elementary] = &[$(Self::$variant,)* Self::Cot];
-
-            pub(crate) fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                    Self::Modulus => "abs",
-                    Self::Cot => "cot",
-                    Self::BesselJ(_) => "besselj",
-                }
-            }
-        }
-
-        elementary!(Interval, abs: $($variant $method)*);
-        elementary!(ComplexInterval, modulus: $($variant $method)*);
-    };
-    ($type:ty, $modulus:ident: $($variant:ident $method:ident)*) => {
-        impl $type {
-            fn elementary(&self, function: Elementary) -> Self {
-                match function {
-                    $(Elementary::$variant => self.$method(),)*
-                    Elementary::Modulus => Self::from(self.$modulus()),
-                    Elementary::Cot => self.cos() / self.sin(),
-                    Elementary::BesselJ(order) => self.bessel_j(order),
-                }
-            }
-        }
-    };
-}
-
-elementary! {
-    Abs abs "abs", Sqrt sqrt "sqrt", Cbrt cbrt "cbrt",
-    Exp exp "exp", ExpM1 exp_m1 "expm1",
-    Ln ln "log", Ln1p ln_1p "log1p", Log2 log2 "log2", Log10 log10 "log10",
-    Sin sin "sin", Cos cos "cos", Tan tan "tan",
-    Asin asin "asin", Acos acos "acos", Atan atan "atan",
-    Sinh sinh "sinh", Cosh cosh "cosh", Tanh tanh "tanh",
-    Asinh asinh "asinh", Acosh acosh "acosh", Atanh atanh "atanh",
-    Erf erf "erf", Gamma gamma "gamma",
-}
+use super::{ComplexInterval, Fault, Flaw, Function, Interval};
 
 /// Enclosures with the operations of the formula language, under the [contract](super).
 pub(crate) trait Number: Clone {
@@ -78,8 +24,12 @@ pub(crate) trait Number: Clone {
     fn over(&self, other: &Self) -> Self;
     fn power(&self, exponent: &Self) -> Self;
     fn power_ratio(&self, numerator: i32, denominator: u32) -> Self;
-    fn apply(&self, function: Elementary) -> Self;
-    fn jacobi_sn(&self, parameter: &Self) -> Self;
+    /// A function of as many arguments as its row has.
+    fn call(function: Function, arguments: &[&Self]) -> Self;
+    /// A function of one argument.
+    fn apply(&self, function: Function) -> Self {
+        Self::call(function, &[self])
+    }
 }
 
 macro_rules! shared_operations {
@@ -122,11 +72,8 @@ impl Number for Interval {
     fn aimed(self, bits: u32) -> Self {
         Interval::aimed(self, bits)
     }
-    fn jacobi_sn(&self, parameter: &Self) -> Self {
-        self.sn(parameter)
-    }
-    fn apply(&self, function: Elementary) -> Self {
-        self.elementary(function)
+    fn call(function: Function, arguments: &[&Self]) -> Self {
+        Self::enclose(function, arguments)
     }
     shared_operations!();
 }
@@ -144,15 +91,8 @@ impl Number for ComplexInterval {
     fn aimed(self, bits: u32) -> Self {
         ComplexInterval { re: self.re.aimed(bits), im: self.im.aimed(bits) }
     }
-    fn jacobi_sn(&self, parameter: &Self) -> Self {
-        if parameter.is_real() {
-            return self.sn(&parameter.re);
-        }
-        let certain = !parameter.im.contains(&0);
-        self.failing(parameter.re.flaw.unwrap_or(Fault::Unsupported.certain_if(certain)))
-    }
-    fn apply(&self, function: Elementary) -> Self {
-        self.elementary(function)
+    fn call(function: Function, arguments: &[&Self]) -> Self {
+        Self::enclose(function, arguments)
     }
     shared_operations!();
 }

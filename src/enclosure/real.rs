@@ -175,6 +175,11 @@ impl Interval {
         Self::between(-infinity.clone(), infinity, bits)
     }
 
+    /// What a function gives that is not implemented for this argument.
+    pub(super) fn unknown(&self) -> Self {
+        Self::flawed(self.flaw.unwrap_or(Fault::Unsupported.certain_if(true)), self.bits)
+    }
+
     /// Every real number up to the upper bound of `other`.
     pub(crate) fn up_to(other: &Self) -> Self {
         Interval { low: Self::entire(other.bits).low, ..other.clone() }

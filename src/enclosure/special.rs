@@ -8,7 +8,7 @@ use super::real::{COARSE, down, up};
 use super::{ComplexInterval, Fault, Interval};
 
 /// The highest order of a Bessel function.
-pub(crate) const HIGHEST_BESSEL_ORDER: u32 = 200;
+pub(super) const HIGHEST_BESSEL_ORDER: u32 = 200;
 /// Beyond this, Γ overflows or underflows MPFR's range.
 const GAMMA_RANGE: f64 = 1e8;
 /// The largest modulus of a complex argument for which a power series is summed.
@@ -21,7 +21,7 @@ impl Interval {
         if self.flaw.is_some() {
             return self.clone();
         }
-        if self.low <= 0 && up(self.stored_bits(), self.low.ceil_ref()) <= self.high {
+        if self.may_be_pole_of_gamma() {
             return Self::flawed(Fault::Pole.certain_if(self.is_point()), bits);
         }
         if self.low < -GAMMA_RANGE {
@@ -38,8 +38,7 @@ impl Interval {
             return Self::entire(bits).within(0.0, f64::INFINITY);
         }
         // Between poles log|Γ| is convex: its slope ψ increases, and it lies above its tangents.
-        let slopes = (down(COARSE, self.low.digamma_ref()), up(COARSE, self.high.digamma_ref()));
-        let slopes = Self::between(slopes.0, slopes.1, bits);
+        let slopes = self.digamma();
         let step = Self::between(Float::new(COARSE), self.width(), bits);
         let first = at(&self.low);
         if self.is_thin() && (&slopes * &step).largest() < 1e-5 {
@@ -54,6 +53,27 @@ impl Interval {
         } else {
             ends.hull(&(first * (Self::exactly(&slopes.low, bits) * step).exp()))
         }
+    }
+
+    /// `ψ = Γ′/Γ`, which increases between the poles of Γ, to a few digits.
+    pub(super) fn digamma(&self) -> Self {
+        if self.flaw.is_some() || self.may_be_pole_of_gamma() || self.low < -GAMMA_RANGE {
+            return self.unknown();
+        }
+        let (low, high) = (self.low.digamma_ref(), self.high.digamma_ref());
+        Self::between(down(COARSE, low), up(COARSE, high), self.bits)
+    }
+
+    fn may_be_pole_of_gamma(&self) -> bool {
+        self.low <= 0 && up(self.stored_bits(), self.low.ceil_ref()) <= self.high
+    }
+
+    pub(super) fn bessel_j_of_order(&self, order: &Self) -> Self {
+        order.to_i32().map_or_else(|| order.unknown(), |order| self.bessel_j(order))
+    }
+
+    pub(super) fn sn_of_parameter(&self, parameter: &Self) -> Self {
+        self.sn(parameter)
     }
 
     /// The Bessel function `Jₙ(x)` of the first kind, for an order up to 200 in size.
@@ -142,6 +162,24 @@ impl ComplexInterval {
             sum.widened(&(2 / &cut.re), false) * (cut.ln() * z - &cut).exp()
         };
         self.real_or(Interval::gamma, |z| z.within_series_range(z, split))
+    }
+
+    /// `ψ = Γ′/Γ`, on the real axis only.
+    pub(super) fn digamma(&self) -> Self {
+        self.real_or(Interval::digamma, Self::unknown)
+    }
+
+    pub(super) fn bessel_j_of_order(&self, order: &Self) -> Self {
+        let whole = order.re.to_i32().filter(|_| order.is_real());
+        whole.map_or_else(|| order.unknown(), |order| self.bessel_j(order))
+    }
+
+    pub(super) fn sn_of_parameter(&self, parameter: &Self) -> Self {
+        if parameter.is_real() {
+            return self.sn(&parameter.re);
+        }
+        let certain = !parameter.im.contains(&0);
+        self.failing(parameter.re.flaw.unwrap_or(Fault::Unsupported.certain_if(certain)))
     }
 
     /// The Bessel function `Jₙ(z)` of the first kind, for an order up to 200 in size. Off the real

@@ -3,8 +3,9 @@
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use super::program::{Op, Program};
-use crate::enclosure::Elementary;
+use super::op::{Op, rational, size_in_bits};
+use super::program::Program;
+use crate::enclosure::function::Domain;
 use crate::error::{Error, Result};
 
 /// The largest decimal exponent of a number in a formula.
@@ -51,14 +52,17 @@ impl Builder {
     pub(super) fn push(&mut self, op: Op) {
         let op = match op {
             Op::Power => self.take_ratio().map_or(op, |(p, q)| Op::PowerRatio(p, q)),
-            Op::Call(Elementary::Abs) if self.real.last() == Some(&false) => {
-                Op::Call(Elementary::Modulus)
-            }
             _ => op,
         };
         let arity = op.arity();
         let real = self.real.drain(self.real.len() - arity..).all(|real| real);
-        self.real.push(!self.complex || (real && keeps_real(&op)));
+        let op = match op {
+            Op::Call(function) if !real && let Domain::LineElse(other) = function.row().domain => {
+                Op::Call(other)
+            }
+            _ => op,
+        };
+        self.real.push(!self.complex || op.is_real(real));
 
         // An operand whose last operation is a constant is that constant and no more.
         let start = self.code.len() - arity;
@@ -85,13 +89,19 @@ impl Builder {
         Some(value)
     }
 
+    /// The last operand, if it is an integer of modest size.
+    pub(super) fn last_integer(&self) -> Option<i32> {
+        let Op::Constant(index) = self.code.last()? else { return None };
+        rational(&self.constants[*index]).filter(|value| value.is_integer())?.numer().to_i32()
+    }
+
     /// Removes the last operand if it is the number e.
     pub(super) fn take_e(&mut self) -> bool {
         self.take(|code| (code == [Op::E]).then_some(())).is_some()
     }
 
     /// Removes the last operand if it is a ratio of small integers.
-    pub(super) fn take_ratio(&mut self) -> Option<(i32, u32)> {
+    fn take_ratio(&mut self) -> Option<(i32, u32)> {
         self.take(|code| {
             let value = rational(code)?;
             value.numer().to_i32().zip(value.denom().to_u32())
@@ -102,28 +112,6 @@ impl Builder {
 fn joined(mut first: Vec<Op>, second: Vec<Op>) -> Vec<Op> {
     first.extend(second);
     first
-}
-
-pub(super) fn rational(code: &[Op]) -> Option<&Rational> {
-    match code {
-        [Op::Rational(value)] => Some(value),
-        _ => None,
-    }
-}
-
-fn keeps_real(op: &Op) -> bool {
-    use Elementary::*;
-    !matches!(
-        op,
-        Op::I
-            | Op::Power
-            | Op::PowerRatio(_, 2..)
-            | Op::Call(Sqrt | Ln | Ln1p | Log2 | Log10 | Asin | Acos | Acosh | Atanh)
-    )
-}
-
-pub(super) fn size_in_bits(value: &Rational) -> u64 {
-    u64::from(value.numer().significant_bits()) + u64::from(value.denom().significant_bits())
 }
 
 /// The exact result of an operation on rationals, if it is rational and of modest size.

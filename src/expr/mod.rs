@@ -2,6 +2,7 @@
 
 mod builder;
 mod names;
+mod op;
 mod parser;
 mod program;
 mod sample;
@@ -16,7 +17,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::scalar::{Real, RealExt};
-pub(crate) use program::{Op, Precision, Program};
+pub(crate) use program::{Precision, Program};
 
 /// A function of `x`, or a constant, read from text such as `x^(1/3) * exp(-i*pi*x)`.
 ///

@@ -1,37 +1,19 @@
 //! The names of functions, and advice on names and symbols that are not in the language.
 
-use crate::enclosure::Elementary::{self, *};
+use crate::enclosure::Function;
+use crate::enclosure::function::{Domain, Name};
 
-#[derive(Clone, Copy)]
-pub(super) enum Callee {
-    Plain(Elementary),
-    /// `1/f(x)`.
-    Reciprocal(Elementary),
-    /// `f(1/x)`.
-    OfReciprocal(Elementary),
-    BesselJ,
-    Sn,
-}
+/// A function, and the name by which it is called.
+pub(super) type Callee = (Function, Name);
 
-const DERIVED: [(&str, Callee); 14] = [
-    ("ln", Callee::Plain(Ln)),
-    ("sec", Callee::Reciprocal(Cos)),
-    ("csc", Callee::Reciprocal(Sin)),
-    ("sech", Callee::Reciprocal(Cosh)),
-    ("csch", Callee::Reciprocal(Sinh)),
-    ("coth", Callee::Reciprocal(Tanh)),
-    ("asec", Callee::OfReciprocal(Acos)),
-    ("acsc", Callee::OfReciprocal(Asin)),
-    ("acot", Callee::OfReciprocal(Atan)),
-    ("asech", Callee::OfReciprocal(Acosh)),
-    ("acsch", Callee::OfReciprocal(Asinh)),
-    ("acoth", Callee::OfReciprocal(Atanh)),
-    ("besselj", Callee::BesselJ),
-    ("sn", Callee::Sn),
-];
-
-fn functions() -> impl Iterator<Item = (&'static str, Callee)> {
-    Elementary::NAMED.iter().map(|&f| (f.name(), Callee::Plain(f))).chain(DERIVED)
+/// Every name in the table, with the functions' own names first.
+pub(super) fn functions() -> impl Iterator<Item = (&'static str, Callee)> {
+    let stands_in =
+        |f: Function| Function::ALL.iter().any(|g| g.row().domain == Domain::LineElse(f));
+    let named = Function::ALL.iter().copied().filter(move |&f| !stands_in(f));
+    let own = named.clone().map(|f| (f, f.row().names[0]));
+    let others = named.flat_map(|f| f.row().names[1..].iter().map(move |&name| (f, name)));
+    own.chain(others).map(|callee| (callee.1.text(), callee))
 }
 
 /// The function of this name. An inverse may begin with `a`, `ar` or `arc`.

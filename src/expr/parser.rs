@@ -5,17 +5,18 @@
 //! product = signed (("*" | "/") signed)*
 //! signed  = ("+" | "-")* power
 //! power   = atom ("^" signed)?
-//! atom    = number | name | name "(" sum ("," sum)? ")" | "(" sum ")"
+//! atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")"
 //! ```
 
 use rug::Integer;
 
 use super::Meaning;
 use super::builder::Builder;
-use super::names::{Callee, advice_on_name, advice_on_symbol, callee};
-use super::program::Op;
+use super::names::{advice_on_name, advice_on_symbol, callee};
+use super::op::Op;
 use super::token::{Kind, Token, tokens};
-use crate::enclosure::{Elementary, HIGHEST_BESSEL_ORDER};
+use crate::enclosure::Function;
+use crate::enclosure::function::{Admits, Name};
 use crate::error::{Error, Result};
 use crate::limits::FORMULA_DEPTH;
 
@@ -114,7 +115,7 @@ impl<'a> Parser<'a> {
             self.hint_at_fraction();
             let natural = self.builder.take_e();
             self.nested(Self::signed)?;
-            self.builder.push(if natural { Op::Call(Elementary::Exp) } else { Op::Power });
+            self.builder.push(if natural { Op::Call(Function::Exp) } else { Op::Power });
         }
         Ok(())
     }
@@ -177,53 +178,60 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, name: &str, start: usize) -> Result<()> {
-        let callee = callee(name).ok_or_else(|| self.unknown(name, start))?;
-        let usage = match callee {
-            Callee::BesselJ => "n,x",
-            Callee::Sn => "u,m",
-            _ => "x",
-        };
-        let misused = |parser: &Self, problem: &str| {
-            parser.error(parser.next, format!("{name} {problem}; write {name}({usage})"))
-        };
-        if !self.take('(') {
-            return Err(misused(self, "needs brackets round its argument"));
-        }
-        self.nested(Self::sum)?;
-        let mut order = 0;
-        if let Callee::BesselJ | Callee::Sn = callee {
-            if !self.take(',') {
-                return Err(misused(self, "takes two arguments"));
+        let (function, form) = callee(name).ok_or_else(|| self.unknown(name, start))?;
+        let arguments = function.row().arguments;
+        let usage: Vec<_> = arguments.iter().map(|argument| argument.name).collect();
+        self.arguments(name, &usage, |parser, index| {
+            let at = parser.next;
+            parser.nested(Self::sum)?;
+            let Admits::Order { highest, what } = arguments[index].admits else { return Ok(()) };
+            match parser.builder.last_integer() {
+                // A missing argument is the greater mistake.
+                _ if index + 1 < usage.len() && *parser.peek() != Kind::Symbol(',') => Ok(()),
+                Some(order) if order.unsigned_abs() <= highest => Ok(()),
+                Some(order) => Err(Error::limit(what, order, highest)),
+                None => {
+                    let place = format!("{} in {name}({})", usage[index], usage.join(","));
+                    Err(parser.error(at, format!("the order {place} must be a whole number")))
+                }
             }
-            if let Callee::BesselJ = callee {
-                order = self.bessel_order(start + 2)?;
-            }
-            self.nested(Self::sum)?;
-        }
-        if *self.peek() == Kind::Symbol(',') {
-            return Err(misused(self, "has an argument too many, or a comma for a decimal point"));
-        }
-        self.close(start + 1)?;
-        let reciprocal = Op::PowerRatio(-1, 1);
-        let ops = match callee {
-            Callee::Plain(function) => vec![Op::Call(function)],
-            Callee::Reciprocal(function) => vec![Op::Call(function), reciprocal],
-            Callee::OfReciprocal(function) => vec![reciprocal, Op::Call(function)],
-            Callee::BesselJ => vec![Op::Call(Elementary::BesselJ(order))],
-            Callee::Sn => vec![Op::Sn],
+        })?;
+        let (call, reciprocal) = (Op::Call(function), Op::PowerRatio(-1, 1));
+        let ops = match form {
+            Name::Plain(_) => vec![call],
+            Name::Reciprocal(_) => vec![call, reciprocal],
+            Name::OfReciprocal(_) => vec![reciprocal, call],
         };
         ops.into_iter().for_each(|op| self.builder.push(op));
         Ok(())
     }
 
-    fn bessel_order(&mut self, at: usize) -> Result<i32> {
-        match self.builder.take_ratio() {
-            Some((order, 1)) if order.unsigned_abs() <= HIGHEST_BESSEL_ORDER => Ok(order),
-            Some((order, 1)) => {
-                Err(Error::limit("the order of besselj", order, HIGHEST_BESSEL_ORDER))
-            }
-            _ => Err(self.error(at, "the order n in besselj(n,x) must be a whole number".into())),
+    /// Reads the brackets and commas of a call, and has `read` read the argument with each index.
+    fn arguments(
+        &mut self,
+        name: &str,
+        usage: &[&str],
+        mut read: impl FnMut(&mut Self, usize) -> Result<()>,
+    ) -> Result<()> {
+        let misused = |parser: &Self, problem: &str| {
+            parser
+                .error(parser.next, format!("{name} {problem}; write {name}({})", usage.join(",")))
+        };
+        let opening = self.next;
+        if !self.take('(') {
+            return Err(misused(self, "needs brackets round its argument"));
         }
+        for index in 0..usage.len() {
+            if index > 0 && !self.take(',') {
+                let count = ["two", "three", "four"][usage.len() - 2];
+                return Err(misused(self, &format!("takes {count} arguments")));
+            }
+            read(self, index)?;
+        }
+        if *self.peek() == Kind::Symbol(',') {
+            return Err(misused(self, "has an argument too many, or a comma for a decimal point"));
+        }
+        self.close(opening)
     }
 
     /// The text of a token, made fit for a message.

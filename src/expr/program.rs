@@ -8,71 +8,14 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use rug::Rational;
 
-use super::builder::{rational, size_in_bits};
-use crate::enclosure::{ComplexInterval, Elementary, Fault, Flaw, Interval, Number};
+use super::op::{Op, rational, size_in_bits};
+use crate::enclosure::function::{MOST_ARGUMENTS, Rule};
+use crate::enclosure::{ComplexInterval, Fault, Flaw, Function, Interval, Number};
 use crate::error::{Error, Result};
 use crate::scalar::Real;
 
 /// The most bits that one cache of constants may hold.
 const CACHED_BITS: u64 = 1 << 28;
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Op {
-    X,
-    /// The value of a constant subtree.
-    Constant(usize),
-    Rational(Rational),
-    Pi,
-    E,
-    I,
-    Negate,
-    PowerRatio(i32, u32),
-    Call(Elementary),
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    Sn,
-}
-
-impl Op {
-    pub(crate) fn arity(&self) -> usize {
-        match self {
-            Op::X | Op::Constant(_) | Op::Rational(_) | Op::Pi | Op::E | Op::I => 0,
-            Op::Negate | Op::PowerRatio(..) | Op::Call(_) => 1,
-            Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power | Op::Sn => 2,
-        }
-    }
-
-    /// Whether the operation costs far more than a product.
-    fn is_function(&self) -> bool {
-        use Elementary::Abs;
-        !matches!(self, Op::Call(Abs))
-            && matches!(self, Op::Call(_) | Op::PowerRatio(_, 2..) | Op::Power | Op::Sn)
-    }
-
-    /// The rough cost at a very high precision, in exponentials.
-    fn cost(&self) -> f64 {
-        match self {
-            Op::Call(Elementary::Gamma) => 8192.0,
-            Op::Call(Elementary::Erf | Elementary::BesselJ(_)) => 256.0,
-            Op::Sn => 16.0,
-            _ if self.is_function() => 1.0,
-            _ => 1.0 / 64.0,
-        }
-    }
-
-    fn name(&self) -> &'static str {
-        match self {
-            Op::Call(function) => function.name(),
-            Op::Divide | Op::PowerRatio(_, 1) => "a division",
-            Op::Power | Op::PowerRatio(..) => "a power",
-            Op::Sn => "sn",
-            _ => "an operation",
-        }
-    }
-}
 
 /// The precisions of one evaluation. Near an end, x and what the four operations make of it need
 /// many more bits than the functions that are applied afterwards, as in `sqrt(1 - x^2)`.
@@ -98,8 +41,12 @@ pub(crate) struct Failure {
 impl Failure {
     /// The failure as the reason for refusing a proof, where it is possible rather than certain.
     pub(crate) fn as_obstacle(&self) -> String {
+        let refuses =
+            |f: &Function| f.name() == self.operation && f.row().rule == Rule::NotAnalytic;
         match (self.flaw.fault, self.operation) {
-            (Fault::Unsupported, "abs") => "abs of a complex value is not analytic".into(),
+            (Fault::Unsupported, name) if Function::ALL.iter().any(refuses) => {
+                format!("{name} of a complex value is not analytic")
+            }
             (fault, operation) => format!("{operation} may meet {fault}"),
         }
     }
@@ -294,41 +241,56 @@ fn run<N: Number>(
     code: &[Op],
     x: &N,
     constants: &[N],
-    Precision { functions, arithmetic }: Precision,
+    precision: Precision,
     adjust: &impl Fn(&N) -> Option<N>,
 ) -> Outcome<N> {
     let mut stack: Vec<Cow<'_, N>> = Vec::with_capacity(8);
     for op in code {
-        let mut operand = || {
-            let value = stack.pop().expect("the parser balances the code");
-            if op.is_function() { Cow::Owned(value.into_owned().aimed(functions)) } else { value }
-        };
+        let first = stack.len() - op.arity();
+        if op.is_function() {
+            // Each operand in turn goes from the first place to the last.
+            for _ in first..stack.len() {
+                let operand = stack.remove(first).into_owned();
+                stack.push(Cow::Owned(operand.aimed(precision.functions)));
+            }
+        }
         let value = match op {
             Op::X => Cow::Borrowed(x),
             Op::Constant(index) => Cow::Borrowed(&constants[*index]),
-            Op::Rational(value) => Cow::Owned(N::from_rational(value, arithmetic)),
-            Op::Pi => Cow::Owned(N::pi(arithmetic)),
-            Op::E => Cow::Owned(N::from_rational(Rational::ONE, functions).apply(Elementary::Exp)),
-            Op::I => Cow::Owned(N::i(functions)),
-            Op::Negate => Cow::Owned(operand().into_owned().negative()),
-            Op::PowerRatio(p, q) => Cow::Owned(operand().power_ratio(*p, *q)),
-            Op::Call(function) => Cow::Owned(operand().apply(*function)),
-            Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power | Op::Sn => {
-                let (right, left) = (operand(), operand());
-                Cow::Owned(match op {
-                    Op::Add => left.plus(&right),
-                    Op::Subtract => left.minus(&right),
-                    Op::Multiply => left.times(&right),
-                    Op::Divide => left.over(&right),
-                    Op::Power => left.power(&right),
-                    _ => left.jacobi_sn(&right),
-                })
-            }
+            _ => Cow::Owned(operate(op, |k| &*stack[first + k], precision)),
         };
+        stack.truncate(first);
         if let Some(flaw) = value.flaw() {
             return Err(Failure { flaw, operation: op.name() });
         }
         stack.push(adjust(&value).map_or(value, Cow::Owned));
     }
     Ok(stack.pop().expect("the parser balances the code").into_owned())
+}
+
+/// The result of any operation but `X` and `Constant`, which only a program can look up.
+pub(super) fn operate<'a, N: Number + 'a>(
+    op: &Op,
+    operand: impl Fn(usize) -> &'a N,
+    Precision { functions, arithmetic }: Precision,
+) -> N {
+    match op {
+        Op::X | Op::Constant(_) => N::from_interval(Interval::entire(functions)),
+        Op::Rational(value) => N::from_rational(value, arithmetic),
+        Op::Pi => N::pi(arithmetic),
+        Op::E => N::from_rational(Rational::ONE, functions).apply(Function::Exp),
+        Op::I => N::i(functions),
+        Op::Negate => operand(0).clone().negative(),
+        Op::PowerRatio(p, q) => operand(0).power_ratio(*p, *q),
+        Op::Add => operand(0).plus(operand(1)),
+        Op::Subtract => operand(0).minus(operand(1)),
+        Op::Multiply => operand(0).times(operand(1)),
+        Op::Divide => operand(0).over(operand(1)),
+        Op::Power => operand(0).power(operand(1)),
+        Op::Call(function) => {
+            let arity = op.arity();
+            let arguments: [_; MOST_ARGUMENTS] = std::array::from_fn(|k| operand(k.min(arity - 1)));
+            N::call(*function, &arguments[..arity])
+        }
+    }
 }

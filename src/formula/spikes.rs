@@ -8,9 +8,8 @@ use rug::Float;
 
 use super::exact::anchored;
 use crate::approximant::Domain;
-use crate::enclosure::Elementary;
-use crate::expr::Formula;
-use crate::expr::{Op, Program};
+use crate::enclosure::function::Scale;
+use crate::expr::{Formula, Program};
 use crate::map::Site;
 use crate::scalar::{Parts, Real, RealExt};
 
@@ -22,38 +21,6 @@ const LONGEST: usize = 256;
 /// The same for the zeros and extrema of one argument, and for the spikes on one piece.
 const MOST_BRACKETS: usize = 12;
 pub(super) const MOST_SPIKES: usize = 12;
-
-/// The change in its argument over which a function may change altogether.
-#[derive(Clone, Copy, PartialEq)]
-enum Scale {
-    Absolute,
-    /// This share of the argument.
-    Relative(f64),
-    Unknown,
-}
-
-impl Scale {
-    /// That of each operand, or none where the operation cannot be steep.
-    fn of_operands(op: &Op) -> [Option<Scale>; 2] {
-        use Elementary::*;
-        let [absolute, relative, unknown] =
-            [Scale::Absolute, Scale::Relative(1.0), Scale::Unknown].map(Some);
-        match op {
-            Op::PowerRatio(0..=16, 1) => [None; 2],
-            &Op::PowerRatio(p, q) => {
-                [Some(Scale::Relative((f64::from(q) / f64::from(p)).abs().min(1.0))), None]
-            }
-            Op::Call(Abs | Modulus | Sqrt | Cbrt | Ln | Log2 | Log10) => [relative, None],
-            Op::Call(
-                Exp | ExpM1 | Sin | Cos | Atan | Sinh | Cosh | Tanh | Asinh | Erf | BesselJ(_),
-            ) => [absolute, None],
-            Op::Call(_) => [unknown, None],
-            Op::Divide => [None, relative],
-            Op::Power | Op::Sn => [unknown; 2],
-            _ => [None; 2],
-        }
-    }
-}
 
 /// The arguments of a formula's steep functions.
 pub(super) struct Arguments<'a> {
@@ -67,8 +34,8 @@ impl<'a> Arguments<'a> {
         let Ok(program) = formula.program() else { return Arguments { all: Vec::new(), anchors } };
         let mut ranges = Vec::new();
         for (op, operands) in program.operations() {
-            let steep = operands.into_iter().zip(Scale::of_operands(op));
-            ranges.extend(steep.filter_map(|(range, scale)| Some((range, scale?))));
+            let scales = operands.into_iter().zip(0..).map(|(range, k)| (range, op.steepness(k)));
+            ranges.extend(scales.filter(|(_, scale)| *scale != Scale::Gentle));
         }
         ranges.retain(|(range, _)| range.len() <= LONGEST);
         ranges.sort_by_key(|(range, _)| range.len());
@@ -193,6 +160,7 @@ impl<T: Real> Argument<'_, T> {
     fn is_narrow(&self, logit: &T, scale: Scale) -> bool {
         let Some(centre) = self.at(logit) else { return true };
         let allowed = match scale {
+            Scale::Gentle => return false,
             Scale::Absolute => -2.0,
             Scale::Relative(share) => centre.log2_abs() + share.log2() - 2.0,
             Scale::Unknown => return true,

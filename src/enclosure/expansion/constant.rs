@@ -3,7 +3,7 @@
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use crate::enclosure::{ComplexInterval, Elementary, Interval, Number};
+use crate::enclosure::{ComplexInterval, Function, Interval, Number};
 
 /// Exact values are given up beyond this many bits.
 const EXACT_BITS: u64 = 1 << 14;
@@ -150,8 +150,8 @@ impl Constant {
         }
     }
 
-    pub(super) fn apply(&self, function: Elementary) -> Self {
-        use Elementary::{Cos, Exp, Ln, Sin, Sqrt};
+    pub(super) fn apply(&self, function: Function) -> Self {
+        use Function::{Cos, Exp, Ln, Sin, Sqrt};
         let bits = self.value.bits();
         let whole = |value: i32| Self::exactly(value.into(), None, bits);
         match (function, &self.exact, self.small_ratio()) {

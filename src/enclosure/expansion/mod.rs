@@ -15,7 +15,8 @@ use std::sync::Arc;
 
 use rug::Rational;
 
-use super::{ComplexInterval, Elementary, Flaw, Interval, Number};
+use super::function::Rule;
+use super::{ComplexInterval, Flaw, Function, Interval, Number};
 use constant::{Constant, Unit};
 
 /// The argument and the result of a function that is to be [certified](crate::certify).
@@ -145,7 +146,7 @@ macro_rules! functions {
     ($($method:ident $variant:ident)*) => {$(
         #[doc = concat!("As [`ComplexInterval::", stringify!($method), "`].")]
         pub fn $method(&self) -> Self {
-            self.call(Elementary::$variant)
+            self.apply(Function::$variant)
         }
     )*};
 }
@@ -180,12 +181,12 @@ impl Expansion {
 
     /// As [`ComplexInterval::bessel_j`].
     pub fn bessel_j(&self, order: i32) -> Self {
-        self.call(Elementary::BesselJ(order))
+        Self::call(Function::BesselJ, &[&Interval::new(order, 32).into(), self])
     }
 
     /// As [`ComplexInterval::sn`].
     pub fn sn(&self, parameter: &Interval) -> Self {
-        self.jacobi_sn(&parameter.clone().into())
+        Self::call(Function::Sn, &[self, &parameter.clone().into()])
     }
 
     /// `1/z`.
@@ -347,14 +348,18 @@ impl Number for Expansion {
     fn aimed(self, _: u32) -> Self {
         self
     }
-    fn apply(&self, function: Elementary) -> Self {
-        self.call(function)
-    }
-    fn jacobi_sn(&self, parameter: &Self) -> Self {
-        let value = self.value().jacobi_sn(parameter.value());
-        match (&self.0, &parameter.0) {
-            (Shape::Constant(_), Shape::Constant(_)) => value.into(),
-            _ => Self::plain(value),
+    fn call(function: Function, arguments: &[&Self]) -> Self {
+        if let [argument] = arguments {
+            return argument.by_rule(function);
+        }
+        let values: Vec<_> = arguments.iter().map(|argument| argument.value()).collect();
+        let value = ComplexInterval::call(function, &values);
+        if arguments.iter().all(|argument| matches!(argument.0, Shape::Constant(_))) {
+            value.into()
+        } else if function.row().rule == Rule::NotAnalytic {
+            Self::plain(value.unknown())
+        } else {
+            Self::plain(value)
         }
     }
     super::number::shared_operations!();

@@ -3,50 +3,50 @@
 use rug::Rational;
 
 use super::{Constant, Expansion, Series, Shape, Term};
-use crate::enclosure::Elementary::{self, *};
-use crate::enclosure::{ComplexInterval, Fault, Interval, Number};
+use crate::enclosure::function::Rule::*;
+use crate::enclosure::{ComplexInterval, Fault, Function, Interval, Number};
 
 impl Expansion {
-    pub(super) fn call(&self, function: Elementary) -> Self {
-        match (&self.0, function) {
-            (Shape::Constant(_) | Shape::Series(_), Tan) => self.sin() / self.cos(),
-            (Shape::Constant(_) | Shape::Series(_), Cot) => self.cos() / self.sin(),
+    /// A function of one argument, by the rule in its row.
+    pub(super) fn by_rule(&self, function: Function) -> Self {
+        match (&self.0, function.row().rule) {
+            (Shape::Constant(_) | Shape::Series(_), Quotient(above, below)) => {
+                self.apply(above) / self.apply(below)
+            }
             (Shape::Constant(constant), _) => Self::constant(constant.apply(function)),
-            // |z| is not analytic.
-            (_, Modulus) => Self::plain(self.value().failing(Fault::Unsupported.certain_if(true))),
+            (_, NotAnalytic) => Self::plain(self.value().unknown()),
             (Shape::Plain(value), _) => Self::plain(value.apply(function)),
             (Shape::Series(series), _) => self.call_on_series(series, function),
         }
     }
 
     /// A function with a branch point at `c` is rewritten, so that the root or the logarithm shows.
-    fn call_on_series(&self, series: &Series, function: Elementary) -> Self {
+    fn call_on_series(&self, series: &Series, function: Function) -> Self {
         let (lead, Term { order, factor }) = (&series.lead, &series.term);
         let pi = || Self::pi(self.bits());
-        match function {
-            Sqrt => self.pow_ratio(1, 2),
-            Log2 => self.ln() / self.int(2).ln(),
-            Log10 => self.ln() / self.int(10).ln(),
-            Ln if lead.is(0) => series.logarithm(),
-            Abs | Cbrt if lead.is(0) => {
-                let order = order.clone() / if function == Cbrt { 3 } else { 1 };
+        match function.row().rule {
+            SquareRoot => self.pow_ratio(1, 2),
+            LogarithmToBase(base) => self.ln() / self.int(base).ln(),
+            Logarithm if lead.is(0) => series.logarithm(),
+            Homogeneous { order: root } if lead.is(0) => {
+                let order = order.clone() / root;
                 series.pure(Term { order, factor: factor.apply(function) }, |z| z.apply(function))
             }
-            Ln1p if lead.is(-1) => (self + 1).ln(),
-            Acos if lead.is(1) => ((1 - self) / 2).sqrt().asin() * 2,
-            Acos if lead.is(-1) => pi() - (-self).acos(),
-            Asin if lead.is(1) || lead.is(-1) => pi() / 2 - self.acos(),
-            Acosh if lead.is(1) => ((self - 1) / 2).sqrt().asinh() * 2,
-            Atanh if lead.is(1) || lead.is(-1) => ((self + 1).ln() - (1 - self).ln()) / 2,
+            LogarithmOfOnePlus if lead.is(-1) => (self + 1).ln(),
+            InverseCosine if lead.is(1) => ((1 - self) / 2).sqrt().asin() * 2,
+            InverseCosine if lead.is(-1) => pi() - (-self).acos(),
+            InverseSine if lead.is(1) || lead.is(-1) => pi() / 2 - self.acos(),
+            InverseCosh if lead.is(1) => ((self - 1) / 2).sqrt().asinh() * 2,
+            InverseTanh if lead.is(1) || lead.is(-1) => ((self + 1).ln() - (1 - self).ln()) / 2,
             _ if *order < 0 => Self::plain(series.value.apply(function)),
-            Sin if lead.apply(Cos).is(0) => series.stationary(function, -1),
-            Cos if lead.apply(Sin).is(0) => series.stationary(function, -1),
-            Cosh if lead.is(0) => series.stationary(function, 1),
-            Gamma | BesselJ(_) => Self::plain(series.value.apply(function)),
+            Stationary { slope, sign } if lead.apply(slope).is(0) => {
+                series.stationary(function, sign)
+            }
+            Plain => Self::plain(series.value.apply(function)),
             _ => series.smooth(
                 lead.apply(function),
                 |z| z.apply(function),
-                |z, image| derivative(function, z, image),
+                |z, image| ComplexInterval::derivative(function, 0, &[z], &image),
             ),
         }
     }
@@ -132,7 +132,7 @@ impl Series {
     }
 
     /// `g(c + v) = g(c) + ½v²·(a mean of g″)`, for an entire `g` with `g′(c) = 0` and `g″ = sign·g`.
-    fn stationary(&self, function: Elementary, sign: i32) -> Expansion {
+    fn stationary(&self, function: Function, sign: i32) -> Expansion {
         let bend = self.value.hull(&self.lead.value).apply(function) * sign / 2;
         let order = self.term.order.clone() * 2;
         let term = Term { order, factor: bend * self.term.factor.square() };
@@ -143,36 +143,5 @@ impl Series {
     fn sharpened(&self, lead: Constant, term: Term, value: ComplexInterval) -> Expansion {
         let factor = term.factor.meet(self.frame.factor(&value, &lead, &term.order));
         self.frame.expansion(lead, Term { factor, ..term }, value)
-    }
-}
-
-/// The derivative at `z`, where the function's value is `image`.
-fn derivative(
-    function: Elementary,
-    z: &ComplexInterval,
-    image: ComplexInterval,
-) -> ComplexInterval {
-    match function {
-        Abs => image / z,
-        Cbrt => image / (z * 3),
-        Exp => image,
-        ExpM1 => image + 1,
-        Ln => z.recip(),
-        Ln1p => (z + 1).recip(),
-        Sin => z.cos(),
-        Cos => -z.sin(),
-        Asin => (1 - z.square()).sqrt().recip(),
-        Acos => -(1 - z.square()).sqrt().recip(),
-        Atan => (z.square() + 1).recip(),
-        Sinh => z.cosh(),
-        Cosh => z.sinh(),
-        Tanh => 1 - image.square(),
-        Asinh => (z.square() + 1).sqrt().recip(),
-        Acosh => ((z - 1).sqrt() * (z + 1).sqrt()).recip(),
-        Atanh => (1 - z.square()).recip(),
-        Erf => (-z.square()).exp().times_real(&(2 / Interval::pi(z.bits()).sqrt())),
-        Sqrt | Log2 | Log10 | Tan | Cot | Modulus | Gamma | BesselJ(_) => {
-            z.failing(Fault::Unsupported.certain_if(true))
-        }
     }
 }

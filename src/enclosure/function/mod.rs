@@ -1,0 +1,7 @@
+//! The functions of the formula language. All that is known of one is its row in `table.rs`.
+
+mod columns;
+mod table;
+
+pub(crate) use columns::{Admits, Domain, Name, Rule, Scale};
+pub(crate) use table::{Function, MOST_ARGUMENTS};
