@@ -42,11 +42,14 @@ mod map;
 pub mod enclosure;
 
 mod approximant;
+
+mod sample;
+
 mod fit;
 
-mod calculus;
+mod integrate;
 
-pub mod study;
+mod calculus;
 
 #[cfg(feature = "rug")]
 pub mod certify;
@@ -57,18 +60,24 @@ mod expr;
 #[cfg(feature = "rug")]
 mod formula;
 
+mod builder;
+
+pub mod study;
+
 pub use approximant::{Approximant, Estimate, Piece, Point, Report};
+pub use builder::Fit;
 pub use error::{Error, Result, Side};
 #[cfg(feature = "rug")]
 pub use expr::Formula;
-pub use fit::{Fit, FitError, Output, Progress};
+pub use fit::FitError;
 #[cfg(feature = "rug")]
 pub use formula::Roots;
 pub use map::{Map, MapKind, Schedule, lambert_w};
 pub use num_complex;
 #[cfg(feature = "rug")]
 pub use rug;
-pub use scalar::{Adapter, Real, Value};
+pub use sample::{Output, Progress};
+pub use scalar::{Adapter, Real, Value, without_threads};
 
 /// Runs the Rust in the README and in `docs/` as doctests.
 #[cfg(all(doctest, feature = "rug"))]

@@ -4,23 +4,23 @@ use approx::{AbsDiffEq, RelativeEq};
 
 use super::{Approximant, NodeRange, Piece};
 use crate::dct::fast_degree;
-use crate::scalar::{Kernel, Real, Value};
+use crate::scalar::{Kernel, Real, RealExt, Size, Value};
 
 impl<V: Value> Approximant<V> {
-    /// `log₂ max|self − other|` on a grid twice as fine as the nodes of either, with the factors
+    /// `max|self − other|` on a grid twice as fine as the nodes of either, with the factors
     /// that blow up divided out. Infinite if the intervals differ.
-    fn log2_distance(&self, other: &Self) -> f64 {
+    fn distance(&self, other: &Self) -> Size {
         if self.interval() != other.interval() {
-            return f64::INFINITY;
+            return Size(f64::INFINITY);
         }
         let from = |first: &Self, second: &Self| {
-            let gaps = first.pieces.iter().map(|piece| second.log2_gap_on_grid_of(piece));
-            gaps.fold(f64::NEG_INFINITY, f64::max)
+            let gaps = first.pieces.iter().map(|piece| second.gap_on_grid_of(piece));
+            Size::largest(gaps)
         };
         from(self, other).max(from(other, self))
     }
 
-    fn log2_gap_on_grid_of(&self, piece: &Piece<V::Real>) -> f64 {
+    fn gap_on_grid_of(&self, piece: &Piece<V::Real>) -> Size {
         let count = fast_degree::<V::Real>(2 * piece.degree());
         let chart = &piece.chart;
         let sites =
@@ -31,7 +31,7 @@ impl<V: Value> Approximant<V> {
             let (index, there) = self.locate_point(&piece.domain, &piece.domain.point(&site, 0, 0));
             rows[index].push((there, (site, value)));
         }
-        let mut gap = f64::NEG_INFINITY;
+        let mut gap = Size::ZERO;
         for (other, rows) in self.pieces.iter().zip(rows) {
             let (sites, own): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
             for ((there, theirs), (site, own)) in
@@ -40,9 +40,8 @@ impl<V: Value> Approximant<V> {
                 if let (Ok(own), Ok(theirs)) =
                     (piece.weighted(&site, own), other.weighted(there, theirs))
                 {
-                    let growth =
-                        piece.weight.log2_factors(&site).0.max(other.weight.log2_factors(there).0);
-                    gap = gap.max(own.log2_distance(&theirs) - growth);
+                    let growth = piece.weight.growth(&site).max(other.weight.growth(there));
+                    gap = gap.max(own.distance(&theirs) - growth);
                 }
             }
         }
@@ -72,7 +71,7 @@ impl<V: Value> AbsDiffEq for Approximant<V> {
     }
 
     fn abs_diff_eq(&self, other: &Self, epsilon: V::Real) -> bool {
-        self == other || self.log2_distance(other) <= epsilon.log2_abs()
+        self == other || self.distance(other) <= epsilon.size()
     }
 }
 
@@ -87,8 +86,8 @@ impl<V: Value> RelativeEq for Approximant<V> {
     }
 
     fn relative_eq(&self, other: &Self, epsilon: V::Real, max_relative: V::Real) -> bool {
-        let scale = self.report().scale().log2_abs().max(other.report().scale().log2_abs());
-        let allowed = epsilon.log2_abs().max(scale + max_relative.log2_abs());
-        self == other || self.log2_distance(other) <= allowed
+        let scale = self.report().scale().size().max(other.report().scale().size());
+        let allowed = epsilon.size().max(scale + max_relative.ratio());
+        self == other || self.distance(other) <= allowed
     }
 }

@@ -9,7 +9,7 @@ use super::{Accuracy, Approximant, Chart, Domain, End, Piece, Weight};
 use crate::error::{Error, Result, Side};
 use crate::limits::{self, check_bits, check_degree};
 use crate::map::{Map, check_positive};
-use crate::scalar::{Kernel, Parts, Real, RealExt, Value, map_indices};
+use crate::scalar::{Kernel, Parts, Real, RealExt, Size, Value, map_indices};
 use crate::series::Series;
 use crate::storage;
 
@@ -147,7 +147,7 @@ impl PieceRecord<'_> {
             exact: piece.domain.ends[side].exact.as_ref().map(|text| Text(text.to_string().into())),
             length: Text::of(&piece.chart.lengths[side]),
             exponent: Text::of(&piece.weight.exponents[side]),
-            log2_error: Text::of(&piece.accuracy.ends[side]),
+            log2_error: Text::of(&piece.accuracy.ends[side].0),
             vanishes: piece.accuracy.vanishes[side],
         });
         let Parts { re, im } = piece.series.as_ref().map(|series| {
@@ -161,8 +161,8 @@ impl PieceRecord<'_> {
             map: Text(piece.map().kind().to_string().into()),
             alpha: piece.map().alpha().map(Text::of),
             n: piece.degree(),
-            log2_scale: Text::of(&piece.accuracy.scale),
-            log2_error: Text::of(&piece.accuracy.interior),
+            log2_scale: Text::of(&piece.accuracy.scale.0),
+            log2_error: Text::of(&piece.accuracy.interior.0),
             re,
             im,
         }
@@ -209,7 +209,7 @@ impl PieceRecord<'_> {
         let alpha = self.alpha.as_ref().map(|alpha| alpha.finite(bits)).transpose()?;
         let chart = Chart { map: Map::new(self.map.0.parse()?, alpha)?, lengths };
         check_positive("the sum of the lengths", &chart.span())?;
-        let log2 = |text: &Text| text.extended::<f64>(f64::MANTISSA_DIGITS);
+        let log2 = |text: &Text| text.extended::<f64>(f64::MANTISSA_DIGITS).map(Size);
         Ok(Piece {
             domain: self.domain(bits)?,
             chart,

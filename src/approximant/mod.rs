@@ -1,22 +1,26 @@
 //! The approximant: pieces side by side, their evaluation, and their file format.
 
 mod batch;
+mod chart;
 mod compare;
 mod domain;
 mod file;
 mod piece;
 mod report;
+mod weight;
 
 use std::borrow::Borrow;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+pub(crate) use chart::{Chart, NodeRange};
 pub use domain::Point;
 pub(crate) use domain::{Domain, End};
 pub use piece::Piece;
-pub(crate) use piece::{Accuracy, Chart, NodeRange, Weight};
+pub(crate) use report::Accuracy;
 pub use report::{Estimate, Report};
+pub(crate) use weight::Weight;
 
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
@@ -98,7 +102,7 @@ impl<V: Value> Approximant<V> {
     pub fn eval_estimate(&self, x: impl Borrow<V::Real>) -> Result<Estimate<V>> {
         let (index, site) = self.locate(x.borrow())?;
         let piece = &self.pieces[index];
-        Ok(Estimate::new(piece.value_at(&site)?, piece.log2_error_at(&site)))
+        Ok(Estimate::new(piece.value_at(&site)?, piece.error_at(&site)))
     }
 
     /// The value at a distance from a finite end, which may be far below the spacing of `x` there.

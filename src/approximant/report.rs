@@ -2,9 +2,40 @@
 
 use std::sync::Arc;
 
-use super::Accuracy;
 use crate::error::{Error, Side};
-use crate::scalar::{Parts, Real, RealExt, Value};
+use crate::scalar::{Parts, Real, RealExt, Size, Value};
+
+/// What is known of a piece's error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Accuracy {
+    /// The largest `|f|`, after division by the factors of the weight that blow up.
+    pub(crate) scale: Size,
+    /// The error of the series between the cuts.
+    pub(crate) interior: Size,
+    /// Its error beyond each cut.
+    pub(crate) ends: [Size; 2],
+    /// Whether `f` was seen to fall to zero at each end, far below the error.
+    pub(crate) vanishes: [bool; 2],
+}
+
+impl Accuracy {
+    pub(crate) fn uniform(scale: Size, error: Size, vanishes: [bool; 2]) -> Self {
+        Accuracy { scale, interior: error, ends: [error; 2], vanishes }
+    }
+
+    pub(crate) fn error(&self) -> Size {
+        self.interior.max(self.ends[0]).max(self.ends[1])
+    }
+
+    /// The same, with more added to every error.
+    pub(crate) fn widened(self, more: Size) -> Self {
+        Accuracy {
+            interior: self.interior.plus(more),
+            ends: self.ends.map(|end| end.plus(more)),
+            ..self
+        }
+    }
+}
 
 /// How accurate an approximant is thought to be, and what it cost.
 ///
@@ -25,18 +56,16 @@ impl<T: Real> Report<T> {
         samples: usize,
         limited_by: Option<Arc<Error>>,
     ) -> Self {
-        let largest = |size: &dyn Fn(Accuracy) -> f64| {
-            pieces.clone().map(size).fold(f64::NEG_INFINITY, f64::max)
-        };
+        let largest = |size: &dyn Fn(Accuracy) -> Size| Size::largest(pieces.clone().map(size));
         // A function that is zero to within its error takes that error for its scale.
         let found = largest(&|piece| piece.scale);
         let scale = if found.is_finite() { found } else { largest(&|piece| piece.error()) };
-        let relative = |error: f64| {
+        let relative = |error: Size| {
             let is_known = error.is_finite() && scale.is_finite();
-            T::from_log2(if is_known { error - scale } else { error }, bits)
+            T::from_log2(if is_known { (error - scale).0 } else { error.0 }, bits)
         };
         Report {
-            scale: T::from_log2(scale, bits),
+            scale: T::from_log2(scale.0, bits),
             interior: relative(largest(&|piece| piece.interior)),
             ends: [0, 1].map(|side| relative(largest(&|piece| piece.ends[side]))),
             samples,
@@ -88,8 +117,8 @@ pub struct Estimate<V: Value> {
 }
 
 impl<V: Value> Estimate<V> {
-    pub(crate) fn new(value: Parts<V::Real>, log2_error: f64) -> Self {
-        let error = V::Real::from_log2(log2_error, value.re.bits());
+    pub(crate) fn new(value: Parts<V::Real>, error: Size) -> Self {
+        let error = V::Real::from_log2(error.0, value.re.bits());
         Estimate { value: V::from_parts(value), error }
     }
 }

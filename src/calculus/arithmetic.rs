@@ -3,11 +3,11 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::derived::{Behaviour, check_same_interval, combine};
-use super::roots::{CLEAR_BITS, zeros};
+use super::roots::{CLEAR, zeros};
 use crate::approximant::{Accuracy, Approximant, Piece, Weight};
 use crate::dct::fast_degree;
 use crate::error::{Error, Result};
-use crate::scalar::{Parts, Real, RealExt, Value, log2_sum};
+use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size, Value};
 use crate::series::Series;
 
 fn product<T: Real>(a: Parts<T>, b: &Parts<T>) -> Parts<T> {
@@ -22,7 +22,7 @@ fn product<T: Real>(a: Parts<T>, b: &Parts<T>) -> Parts<T> {
 
 fn reciprocal<T: Real>(value: &Parts<T>) -> Parts<T> {
     // Scaling keeps the squared modulus in range.
-    let shift = -value.log2_abs().round() as i64;
+    let shift = -value.size().0.round() as i64;
     let Parts { re, im } = value.clone().map(|part| part.ldexp(shift));
     let square = im.iter().fold(re.clone() * &re, |sum, im| sum + im.clone() * im);
     Parts { re, im: im.map(|im| -im) }.map(|part| (part / &square).ldexp(shift))
@@ -31,7 +31,7 @@ fn reciprocal<T: Real>(value: &Parts<T>) -> Parts<T> {
 /// Fails if a piece is zero anywhere, to within its error.
 fn check_divisor<T: Real>(piece: &Piece<T>) -> Result<()> {
     let count = fast_degree::<T>(2 * piece.degree());
-    let is_zero = |value: &Parts<T>| value.log2_abs() <= piece.accuracy.error() + CLEAR_BITS + 1.0;
+    let is_zero = |value: &Parts<T>| value.size() <= piece.accuracy.error() + CLEAR + Bits(1.0);
     let on_grid = piece
         .series
         .as_ref()
@@ -51,10 +51,10 @@ fn check_divisor<T: Real>(piece: &Piece<T>) -> Result<()> {
 }
 
 impl<V: Value> Approximant<V> {
-    /// A linear map of the coefficients that multiplies sizes by `2^growth`.
+    /// A linear map of the coefficients that multiplies sizes by `growth`.
     pub(super) fn transformed(
         &self,
-        growth: f64,
+        growth: Ratio,
         change: impl Fn(Parts<V::Real>) -> Parts<V::Real>,
     ) -> Self {
         let piece = |piece: &Piece<V::Real>| {
@@ -85,7 +85,6 @@ impl<V: Value> Approximant<V> {
 
     /// A constant on the same pieces.
     fn constant(&self, value: &Parts<V::Real>) -> Self {
-        let nothing = f64::NEG_INFINITY;
         let piece = |piece: &Piece<V::Real>| Piece {
             domain: piece.domain.clone(),
             chart: piece.chart.clone(),
@@ -93,22 +92,17 @@ impl<V: Value> Approximant<V> {
             series: value
                 .clone()
                 .map(|part| Series::new(vec![part, V::Real::from_int(0, self.bits())])),
-            accuracy: Accuracy {
-                scale: value.log2_abs(),
-                interior: nothing,
-                ends: [nothing; 2],
-                vanishes: [value.log2_abs() == nothing; 2],
-            },
+            accuracy: Accuracy::uniform(value.size(), Size::ZERO, [value.size() == Size::ZERO; 2]),
         };
         Approximant::new(self.pieces.iter().map(piece).collect(), 0)
     }
 
     fn times(&self, factor: &Parts<V::Real>) -> Result<Self> {
-        let mut result = self.transformed(factor.log2_abs(), |c| product(c, factor));
+        let mut result = self.transformed(Ratio(factor.size().0), |c| product(c, factor));
         for piece in &mut result.pieces {
             piece.accuracy =
-                piece.accuracy.widened(piece.accuracy.scale + 2.0 - f64::from(self.bits()));
-            let size = V::Real::from_log2(piece.accuracy.scale + 2.0, self.bits());
+                piece.accuracy.widened(piece.accuracy.scale + Bits(2.0) - Bits::of(self.bits()));
+            let size = V::Real::from_log2(piece.accuracy.scale.0 + 2.0, self.bits());
             piece.domain.finite("the product", Parts::real(size))?;
         }
         Ok(result)
@@ -119,7 +113,7 @@ impl<V: Value> Neg for &Approximant<V> {
     type Output = Approximant<V>;
 
     fn neg(self) -> Approximant<V> {
-        self.transformed(0.0, |c| c.map(|part| -part))
+        self.transformed(Ratio::ONE, |c| c.map(|part| -part))
     }
 }
 
@@ -146,7 +140,7 @@ impl<V: Value> Add for &Approximant<V> {
             Behaviour { exponent: a.exponent.smaller(b.exponent), vanishes }
         };
         combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
-            (a.zip(b).map(|(a, b)| a + b), log2_sum(a_error, b_error))
+            (a.zip(b).map(|(a, b)| a + b), a_error.plus(b_error))
         })
     }
 }
@@ -171,7 +165,7 @@ impl<V: Value> Mul for &Approximant<V> {
             vanishes: a.vanishes || b.vanishes,
         };
         combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
-            let error = log2_sum(log2_sum(a.log2_abs(), a_error) + b_error, b.log2_abs() + a_error);
+            let error = a.size().plus(a_error).times(b_error).plus(b.size().times(a_error));
             (product(a, &b), error)
         })
     }
@@ -192,7 +186,8 @@ impl<V: Value> Div for &Approximant<V> {
         combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
             let quotient = product(a, &reciprocal(&b));
             // The divisor is at least 8 times its error, which the last term allows for.
-            let error = log2_sum(a_error, quotient.log2_abs() + b_error) - b.log2_abs() + 0.2;
+            let error =
+                a_error.plus(quotient.size().times(b_error)) - Ratio(b.size().0) + Bits(0.2);
             (quotient, error)
         })
     }

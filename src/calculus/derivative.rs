@@ -6,12 +6,12 @@
 
 use std::borrow::Borrow;
 
-use super::{differentiated, resolve};
+use super::resolve::{differentiated, resolve};
 use crate::approximant::{Accuracy, Approximant, Estimate, NodeRange, Piece, Weight};
 use crate::dct::fast_degree;
 use crate::error::{Result, Side};
 use crate::map::Node;
-use crate::scalar::{Parts, Real, RealExt, Value};
+use crate::scalar::{Parts, Ratio, Real, RealExt, Value};
 use crate::series::SineSeries;
 
 pub(super) fn derivative<T: Real>(piece: &Piece<T>) -> Result<Piece<T>> {
@@ -33,7 +33,7 @@ pub(super) fn derivative<T: Real>(piece: &Piece<T>) -> Result<Piece<T>> {
     let highest = std::f64::consts::PI * (1.25 * piece.degree() as f64 + 2.0);
     let least_slope = (chart.map.logit_slope(&chart.map.node(&span.int(0))) * &span).to_f64();
     let growth = highest / least_slope + a.to_f64().abs() + b.to_f64().abs();
-    let error = piece.accuracy.error() + growth.log2() - domain.width.log2_abs();
+    let error = piece.accuracy.error() + Ratio::of(growth) - domain.width.ratio();
 
     let (series, error, scale) =
         resolve(fast_degree::<T>(piece.degree() * 3 / 2 + 32), error, |count| {
@@ -63,7 +63,7 @@ pub(super) fn derivative<T: Real>(piece: &Piece<T>) -> Result<Piece<T>> {
         chart: chart.clone(),
         weight: Weight::new(exponents),
         series,
-        accuracy: Accuracy { scale, interior: error, ends: [error; 2], vanishes },
+        accuracy: Accuracy::uniform(scale, error, vanishes),
     })
 }
 
@@ -97,6 +97,6 @@ impl<V: Value> Approximant<V> {
     pub fn derivative_at(&self, x: impl Borrow<V::Real>) -> Result<Estimate<V>> {
         let (index, site) = self.locate(x.borrow())?;
         let piece = derivative(&self.pieces[index])?;
-        Ok(Estimate::new(piece.value_at(&site)?, piece.log2_error_at(&site)))
+        Ok(Estimate::new(piece.value_at(&site)?, piece.error_at(&site)))
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result, Side};
-use crate::fit::{Access, Call, Fit, FitError, Output, Purpose, Reading, Source};
-use crate::scalar::{Parts, Real, RealExt, Value};
+use crate::fit::{FitError, Fitter, Settings, Standard};
+use crate::sample::{Access, Call, Output, Reading, Source, Weighting, reading};
+use crate::scalar::{Parts, Real, RealExt, Size, Value};
 use crate::series::Table;
 
 /// How a function behaves at an end of a piece.
@@ -41,7 +42,7 @@ impl<'a, V: Value> Operand<'a, V> {
             Some(weight) if !strict => bounded.map(|part| part * &weight),
             _ => piece.weighted(&site, bounded)?,
         };
-        Ok((value.map(|part| part.with_bits(domain.bits())), piece.log2_error_at(&site)))
+        Ok((value.map(|part| part.with_bits(domain.bits())), piece.error_at(&site)))
     }
 
     fn behaviour(&self, domain: &Domain<V::Real>, side: Side) -> Behaviour<V::Real> {
@@ -80,9 +81,11 @@ fn fit<W: Value>(
     exponents: Option<Vec<[W::Real; 2]>>,
     call: &Call<W::Real>,
 ) -> Result<Approximant<W>, FitError<W>> {
-    let (bits, domains) = (domains[0].bits(), domains.to_vec());
-    let fit = Fit::on_domains(move |_| Ok(domains.clone())).bits(bits);
-    fit.approximate(&Source::new(call, Access::Exact), Purpose::Derived(exponents))
+    let settings = Settings::on_domains(domains.to_vec());
+    let (source, weighting) =
+        (Source::new(call, Access::Exact), exponents.map_or(Weighting::Detect, Weighting::Given));
+    let fitter = Fitter::new(&settings, domains.len(), None, Standard::Inherited)?;
+    fitter.approximant(&source, &settings.budget(), domains.to_vec(), &weighting)
 }
 
 /// `operation` of the operands on an interval, where `at_ends` tells how that behaves at the ends.
@@ -145,7 +148,7 @@ impl<V: Value> Approximant<V> {
     /// ```
     ///
     /// # Errors
-    /// As for [`Fit::run`].
+    /// As for [`Fit::run`](crate::Fit::run).
     pub fn compose<O: Output<V::Real>>(
         &self,
         function: impl Fn(V) -> O + Sync,
@@ -154,7 +157,7 @@ impl<V: Value> Approximant<V> {
         let operand = Operand::new(self);
         fit(&domains, None, &|point| {
             let (value, error) = operand.read(&domains[point.piece], point, true)?;
-            let nudge = V::Real::from_log2(error, self.bits());
+            let nudge = V::Real::from_log2(error.0, self.bits());
             let mut inputs = vec![value.clone(); 1 + 2 * value.iter().count()];
             inputs[1].re += &nudge;
             inputs[2].re -= &nudge;
@@ -162,15 +165,15 @@ impl<V: Value> Approximant<V> {
                 input.im.iter_mut().for_each(|im| *im += &nudge);
             }
             let outputs =
-                inputs.into_iter().map(|input| Ok(function(V::from_parts(input)).reading()?.0));
+                inputs.into_iter().map(|input| Ok(reading(function(V::from_parts(input)))?.0));
             let mut outputs = outputs.collect::<Result<Vec<_>>>()?;
             // The error of p may push it just outside the function's domain.
             if outputs.iter().any(Parts::is_finite) {
                 outputs.retain(Parts::is_finite);
             }
-            let distances = outputs.iter().map(|output| output.log2_distance(&outputs[0]));
-            let doubt = distances.fold(f64::NEG_INFINITY, f64::max);
-            Ok((outputs.swap_remove(0), doubt))
+            let distances = outputs.iter().map(|output| output.distance(&outputs[0]));
+            let carried = Size::largest(distances);
+            Ok((outputs.swap_remove(0), carried))
         })
     }
 }

@@ -5,7 +5,7 @@ use super::roots::{position, zeros};
 use crate::approximant::Approximant;
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
-use crate::scalar::{Kernel, Parts, Real, RealExt, Value};
+use crate::scalar::{Kernel, Parts, Ratio, Real, RealExt, Value};
 
 impl<T: Real> Approximant<T> {
     /// Where the function is largest, and its value there: `(x, p(x))`.
@@ -92,7 +92,7 @@ impl<V: Value> Approximant<V> {
             return Ok(scale);
         }
         let shift = scale.log2_abs().round() as i64;
-        let unit = self.transformed(-shift as f64, |c| c.map(|part| part.ldexp(-shift)));
+        let unit = self.transformed(Ratio(-shift as f64), |c| c.map(|part| part.ldexp(-shift)));
         let mut square = (&unit.conjugate() * &unit)?;
         square.pieces.iter_mut().for_each(|piece| piece.series.im = None);
         let size = measure(&Approximant::new(square.pieces, square.samples))?;
@@ -100,6 +100,6 @@ impl<V: Value> Approximant<V> {
     }
 
     fn conjugate(&self) -> Self {
-        self.transformed(0.0, |c| Parts { re: c.re, im: c.im.map(|im| -im) })
+        self.transformed(Ratio::ONE, |c| Parts { re: c.re, im: c.im.map(|im| -im) })
     }
 }

@@ -1,14 +1,14 @@
 //! Roots: which of the places where a series is zero to within its error are roots of the function.
 
-use super::profile::{Knot, Profile, solve};
+use super::profile::{Knot, Profile, SOLVED, solve};
 use crate::approximant::{Approximant, End, Estimate, Piece};
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
-use crate::scalar::{Real, RealExt, log2_sum, map_indices};
+use crate::scalar::{Bits, Real, RealExt, Size, map_indices};
 use crate::series::{Series, Table};
 
 /// A sign is trusted from this many bits above the error, so that ripples on a slope make no roots.
-pub(super) const CLEAR_BITS: f64 = 2.0;
+pub(super) const CLEAR: Bits = Bits(2.0);
 /// A stretch that is zero to tolerance, with the same sign on both sides, is a multiple root if it
 /// is shorter than this share of the piece, and a flat valley otherwise. Empirical.
 const VALLEY: f64 = 0.02;
@@ -38,18 +38,17 @@ fn unit_position<T: Real>(site: &Site<T>) -> f64 {
 }
 
 /// The point between `u` and `bound`, near to `u`, beyond which the series exceeds its error.
-fn edge<T: Real>(table: &Table<T>, u: &T, bound: &Knot<T>, error: f64) -> T {
+fn edge<T: Real>(table: &Table<T>, u: &T, bound: &Knot<T>, error: Size) -> T {
     let whole = bound.0.clone() - u;
     let at = |log2: f64| whole.clone() * T::from_log2(log2, u.bits()) + u;
     // A chord's slope gives the answer for a simple root; any other is found by bisecting the exponent.
-    let (mut inside, mut outside) = ((error - bound.1.log2_abs() + 1.0).min(0.0), 0.0);
-    if !inside.is_finite() || table.eval(&at(inside)).log2_abs() > error {
+    let (mut inside, mut outside) = (((error - bound.1.size()).0 + 1.0).min(0.0), 0.0);
+    if !inside.is_finite() || table.eval(&at(inside)).size() > error {
         return at(inside);
     }
     while outside - inside > 1.0 {
         let middle = inside.midpoint(outside);
-        *(if table.eval(&at(middle)).log2_abs() > error { &mut outside } else { &mut inside }) =
-            middle;
+        *(if table.eval(&at(middle)).size() > error { &mut outside } else { &mut inside }) = middle;
     }
     at(outside)
 }
@@ -59,13 +58,13 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
     let profile = Profile::new(series, error);
     let knots = profile.knots();
     let clear: Vec<usize> =
-        (0..knots.len()).filter(|&k| knots[k].1.log2_abs() > error + CLEAR_BITS).collect();
+        (0..knots.len()).filter(|&k| knots[k].1.size() > error + CLEAR).collect();
     let (Some(&first), Some(&last)) = (clear.first(), clear.last()) else {
         return Zeros { roots: Vec::new(), faint: vec![[None, None]], negative_towards: None };
     };
     let negative = |k: usize| knots[k].1.is_below_zero();
     let reaches_zero =
-        |k: usize, from: usize| knots[k].1.log2_abs() <= error || negative(k) != negative(from);
+        |k: usize, from: usize| knots[k].1.size() <= error || negative(k) != negative(from);
 
     // Each bracket holds one root, at a turning point if the sign does not change.
     let bracket = |pair: &[usize]| {
@@ -77,7 +76,7 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
         let [start, stop] =
             [low.first()?, low.last()?].map(|&k| unit_position(&chart.site_at(&knots[k].0)));
         let middle =
-            low.iter().min_by(|&&a, &&b| knots[a].1.log2_abs().total_cmp(&knots[b].1.log2_abs()));
+            low.iter().min_by(|&&a, &&b| knots[a].1.size().0.total_cmp(&knots[b].1.size().0));
         (stop - start < VALLEY).then_some((from, to, middle.copied()))
     };
     let brackets: Vec<_> = clear.windows(2).filter_map(bracket).collect();
@@ -85,10 +84,11 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
     let inner = map_indices(brackets.len(), T::SLOW, |k| {
         let (from, to, turning) = brackets[k];
         let u = turning.map_or_else(
-            || solve(table, &knots[from], &knots[to], error - 10.0),
+            || solve(table, &knots[from], &knots[to], error - SOLVED),
             |k| knots[k].0.clone(),
         );
-        let bounds = [from, to].map(|k| chart.site_at(&edge(table, &u, &knots[k], error + 0.5)));
+        let bounds =
+            [from, to].map(|k| chart.site_at(&edge(table, &u, &knots[k], error + Bits(0.5))));
         Root { site: chart.site_at(&u), bounds }
     });
 
@@ -104,7 +104,7 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
     let roots = left.into_iter().chain(inner).chain(right).collect();
     // A stretch runs between knots that keep half the digits, so that every root gets as many.
     let half = piece.accuracy.scale.midpoint(error);
-    let strong = clear.iter().copied().filter(|&k| knots[k].1.log2_abs() > half);
+    let strong = clear.iter().copied().filter(|&k| knots[k].1.size() > half);
     let bounds: Vec<_> = [None].into_iter().chain(strong.map(Some)).chain([None]).collect();
     let is_long = |pair: &&[Option<usize>]| {
         let (start, stop) = (pair[0].map_or(0, |k| k + 1), pair[1].unwrap_or(knots.len()));
@@ -170,12 +170,9 @@ impl<T: Real> Approximant<T> {
             for (k, root) in found.roots.iter().enumerate() {
                 let value = position(piece, &root.site);
                 let spread =
-                    root.bounds.iter().map(|bound| (position(piece, bound) - &value).log2_abs());
-                let last_bit = value.log2_abs() + 1.0 - f64::from(value.bits());
-                let error = T::from_log2(
-                    log2_sum(spread.fold(f64::NEG_INFINITY, f64::max), last_bit),
-                    self.bits(),
-                );
+                    root.bounds.iter().map(|bound| (position(piece, bound) - &value).size());
+                let last_bit = value.size() + Bits(1.0) - Bits::of(value.bits());
+                let error = T::from_log2(Size::largest(spread).plus(last_bit).0, self.bits());
                 // A root at a breakpoint is found from both sides.
                 match roots.last_mut().filter(|last| k == 0 && last.value == value) {
                     Some(last) => last.error = last.error.clone().larger(error),

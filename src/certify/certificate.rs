@@ -6,7 +6,7 @@ use rug::Float;
 
 use super::everett::BITS;
 use super::piece::ExactPiece;
-use super::proof::around;
+
 use crate::enclosure::{ComplexInterval, Interval};
 use crate::error::{Error, Result, Side};
 use crate::scalar::RealExt;
@@ -73,6 +73,12 @@ pub struct Certificate {
     bound: Float,
     integral: ComplexInterval,
     assumptions: Vec<Assumption>,
+}
+
+/// Whatever is within `radius` of `centre`, and is real if `real` is set.
+pub(super) fn around(centre: &ComplexInterval, radius: &Interval, real: bool) -> ComplexInterval {
+    let disc = centre.widened(radius, real);
+    if real { disc.re().clone().into() } else { disc }
 }
 
 /// The largest of numbers that have at most [`BITS`] bits, exactly.

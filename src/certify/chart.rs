@@ -11,13 +11,15 @@ use crate::map::MapKind;
 pub(super) const SHOULDER: f64 = 0.5;
 
 #[derive(Clone, Debug)]
-pub(super) struct Chart {
-    double: bool,
-    strip: Option<Strip>,
+pub(super) enum Chart {
+    E,
+    Se(Strip),
+    De,
+    Sde(Strip),
 }
 
 #[derive(Clone, Debug)]
-struct Strip {
+pub(super) struct Strip {
     a: ComplexInterval,
     q: ComplexInterval,
     /// `1 − q`.
@@ -32,28 +34,40 @@ pub(super) struct Level {
 
 impl Chart {
     pub(super) fn new(kind: MapKind, alpha: Option<&Interval>, bits: u32) -> Self {
-        let strip = alpha.map(|alpha| {
-            let a = ComplexInterval::from(Interval::pi(bits) / alpha.with_bits(bits));
+        let strip = || {
+            // A map that takes α has one; without it, every value would have a fault.
+            let alpha = alpha.map_or(Interval::new(0, bits), |alpha| alpha.with_bits(bits));
+            let a = ComplexInterval::from(Interval::pi(bits) / alpha);
             Strip { q: (-&a).exp(), gap: -(-&a).exp_m1(), a }
-        });
-        Chart { double: matches!(kind, MapKind::De | MapKind::Sde), strip }
+        };
+        match kind {
+            MapKind::E => Chart::E,
+            MapKind::Se => Chart::Se(strip()),
+            MapKind::De => Chart::De,
+            MapKind::Sde => Chart::Sde(strip()),
+        }
+    }
+
+    fn strip(&self) -> Option<&Strip> {
+        match self {
+            Chart::Se(strip) | Chart::Sde(strip) => Some(strip),
+            Chart::E | Chart::De => None,
+        }
     }
 
     pub(super) fn level(&self, v: &ComplexInterval) -> Level {
-        let (value, slope) = match &self.strip {
-            None if self.double => {
+        let shifted = |a: &ComplexInterval| (v * 2 - 1) / 2 * a;
+        let (value, slope) = match self {
+            Chart::E => (v.clone(), v.int(1)),
+            Chart::Se(Strip { a, .. }) => (shifted(a), a.clone()),
+            Chart::De => {
                 let pi = Interval::pi(v.bits());
                 (v.sinh().times_real(&pi), v.cosh().times_real(&pi))
             }
-            None => (v.clone(), v.int(1)),
-            Some(Strip { a, q, .. }) => {
-                let z = (v * 2 - 1) / 2 * a;
-                if self.double {
-                    let (rising, falling) = (z.exp() / (q + 1), (-&z - a).exp() / (q + 1));
-                    (z + &rising - &falling, (rising + falling + 1) * a)
-                } else {
-                    (z, a.clone())
-                }
+            Chart::Sde(Strip { a, q, .. }) => {
+                let z = shifted(a);
+                let (rising, falling) = (z.exp() / (q + 1), (-&z - a).exp() / (q + 1));
+                (z + &rising - &falling, (rising + falling + 1) * a)
             }
         };
         Level { value, slope }
@@ -62,7 +76,7 @@ impl Chart {
     /// `d`, for a real level.
     pub(super) fn distance(&self, level: &Level) -> ComplexInterval {
         let growth = level.value.exp();
-        match &self.strip {
+        match self.strip() {
             None => (growth + 1).recip(),
             Some(Strip { a, q, gap }) if level.value.re().low() > &-1000 => {
                 (gap / (growth + q)).ln_1p() / a
@@ -78,7 +92,7 @@ impl Chart {
 
     /// `dt/ds = −dd/dv`, which is an entire function of `d` times the slope of the level.
     pub(super) fn speed(&self, level: &Level, d: &ComplexInterval) -> ComplexInterval {
-        match &self.strip {
+        match self.strip() {
             None => d * (1 - d) * &level.slope,
             Some(Strip { a, gap, .. }) => {
                 (-d * a).exp_m1() * ((d - 1) * a).exp_m1() / (gap * a) * &level.slope
@@ -88,14 +102,14 @@ impl Chart {
 
     /// Whether the reach up to [`SHOULDER`] is best served by the inner form of [`Self::frame`].
     pub(super) fn has_inner_zone(&self) -> bool {
-        self.strip.as_ref().is_some_and(|strip| strip.a.re().low() > &3)
+        self.strip().is_some_and(|strip| strip.a.re().low() > &3)
     }
 
     /// `ℓ = log d` and `d`, continued from the real axis. The two forms agree on the real axis; each
     /// is one function of `v`, whatever the box.
     pub(super) fn frame(&self, level: &Level, inner: bool) -> Frame {
         let w = &level.value;
-        let Some(Strip { a, gap, .. }) = &self.strip else {
+        let Some(Strip { a, gap, .. }) = self.strip() else {
             return Frame::from_log(-w - (-w).exp().ln_1p());
         };
         let mirror = (-w - a).exp().ln_1p();

@@ -148,7 +148,7 @@ impl ExactPiece {
             fine: fine.collect::<Result<_>>()?,
             coefficients: (0..=piece.degree()).map(coefficient).collect::<Result<_>>()?,
             stored_bits: domain.bits(),
-            claimed_error: piece.accuracy.interior,
+            claimed_error: piece.accuracy.interior.0,
             map: Map::new(piece.map().kind(), alpha.map(|alpha| alpha.midpoint()))?,
             end_names,
         })

@@ -3,7 +3,7 @@
 use rug::Float;
 use rug::float::Round;
 
-use super::certificate::{Certificate, ProvedPiece};
+use super::certificate::{Certificate, ProvedPiece, around};
 use super::everett::{self, BITS};
 use super::piece::{ExactPiece, Geometry};
 use super::strip::{Cover, Obstacle};
@@ -12,7 +12,7 @@ use super::{Subject, transform};
 use crate::approximant::Approximant;
 use crate::enclosure::{ComplexInterval, Interval};
 use crate::error::{Error, Result, Side};
-use crate::scalar::{Real, RealExt, Value, map_indices};
+use crate::scalar::{Real, RealExt, Value, join, map_indices};
 
 /// The grid has at least this many steps for each degree of the series.
 const OVERSAMPLING: usize = 3;
@@ -63,12 +63,6 @@ fn conclude(piece: ExactPiece, tails: [Tail; 2], interior: Interior, real: bool)
         assumptions: tails.into_iter().filter_map(|tail| tail.assumption).collect(),
         piece,
     }
-}
-
-/// Whatever is within `radius` of `centre`, and is real if `real` is set.
-pub(super) fn around(centre: &ComplexInterval, radius: &Interval, real: bool) -> ComplexInterval {
-    let disc = centre.widened(radius, real);
-    if real { disc.re().clone().into() } else { disc }
 }
 
 /// What is proved between the cuts.
@@ -206,7 +200,7 @@ impl<'a> Proof<'a> {
         }
         let peak = errors.iter().map(|error| error.largest().log2_abs()).fold(slack, f64::max);
         let unit = slack.max(peak - 2.0 * f64::from(piece.geometry().bits)) as i32 - 4;
-        let (re, im) = rayon::join(
+        let (re, im) = join(
             || everett::bound(errors.iter().map(ComplexInterval::re), r, unit),
             || everett::bound(errors.iter().map(ComplexInterval::im), r, unit),
         );

@@ -1,6 +1,5 @@
 //! Proves `F(s) = f(x(s))` analytic on a rectangle round the real axis, and bounds it there.
 
-use rayon::prelude::*;
 use rug::Float;
 
 use super::Subject;
@@ -8,6 +7,7 @@ use super::chart::SHOULDER;
 use super::piece::Geometry;
 use crate::enclosure::{ComplexInterval, Interval};
 use crate::error::Side;
+use crate::scalar::map_indices;
 
 /// The most times that a box is halved.
 const DEPTH: u32 = 20;
@@ -84,11 +84,12 @@ impl Cover<'_> {
         while done < tiles.len() {
             let batch = &tiles[done..tiles.len().min(done + done.clamp(2, BATCH))];
             let allowance = HALVINGS.min(*spare);
-            let work = |&tile: &Tile| {
+            let work = |k: usize| {
                 let mut left = allowance;
-                (self.refine(tile, 0, &mut left), allowance - left)
+                (self.refine(batch[k], 0, &mut left), allowance - left)
             };
-            let (bounds, spent): (Vec<_>, Vec<_>) = batch.par_iter().map(work).unzip();
+            let (bounds, spent): (Vec<_>, Vec<_>) =
+                map_indices(batch.len(), true, work).into_iter().unzip();
             *spare = spare.saturating_sub(spent.iter().sum());
             for bound in bounds {
                 let bound = bound?;

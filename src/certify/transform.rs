@@ -3,7 +3,7 @@
 use rug::Float;
 
 use crate::enclosure::{ComplexInterval, Interval};
-use crate::scalar::map_indices;
+use crate::scalar::{join, map_indices};
 
 /// Shorter transforms stay on one thread.
 const THREADED: usize = 256;
@@ -41,7 +41,7 @@ fn fourier(
         fourier(&terms, length / 2, roots)
     };
     let (mut even, mut odd) =
-        if length > THREADED { rayon::join(|| half(0), || half(1)) } else { (half(0), half(1)) };
+        if length > THREADED { join(|| half(0), || half(1)) } else { (half(0), half(1)) };
     let twiddles = roots.iter().step_by(2 * roots.len() / length);
     for ((even, odd), twiddle) in even.iter_mut().zip(&mut odd).zip(twiddles) {
         let turned = &*odd * twiddle;

@@ -6,7 +6,7 @@ use std::ops::{AddAssign, Neg, SubAssign};
 use num_complex::Complex;
 
 use super::repays_threads;
-use crate::scalar::Real;
+use crate::scalar::{Real, join};
 
 /// Any [`Real`], or a fixed-point number. In a product, the second operand is below 2 in size.
 pub(crate) trait Number:
@@ -165,7 +165,7 @@ impl<N: Number> Scratch<N> {
     ) -> (A, B) {
         if threaded {
             let model = &self.number;
-            rayon::join(|| first(&mut Self::like(model)), || second(&mut Self::like(model)))
+            join(|| first(&mut Self::like(model)), || second(&mut Self::like(model)))
         } else {
             (first(self), second(self))
         }

@@ -212,8 +212,8 @@ proptest! {
         if let Ok(low) = low && let Ok(high) = sample_to(150, &text, anchor, offset) {
             prop_assert!(low.is_finite());
             // What vanishes at one precision may show at the next, but only far below rounding.
-            let allowed = if low.log2_abs().is_finite() { high.log2_abs() - 51.0 } else { -250.0 };
-            prop_assert!(high.log2_distance(&low) <= allowed, "{low:?} against {high:?}");
+            let allowed = if low.size().is_finite() { high.size().0 - 51.0 } else { -250.0 };
+            prop_assert!(high.distance(&low).0 <= allowed, "{low:?} against {high:?}");
         }
     }
 }

@@ -1,14 +1,23 @@
 //! Fits whose degree, cuts or schedule the caller chose.
 
-use super::automatic::{self, Attempt, Goal};
-use super::grid::{Grid, sample};
-use super::survey::Survey;
+use super::automatic;
+use super::goal::{Attempt, Goal};
+use super::grid::Grid;
 use crate::approximant::{Chart, NodeRange, Piece};
 use crate::dct::fast_degree;
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
-use crate::scalar::{Real, magnitude};
+use crate::sample::Survey;
+use crate::scalar::{Bits, Real, Size};
 use crate::series::Series;
+
+/// The search for the tolerance that needs a given degree starts at so many bits, goes no lower than
+/// the second, and ends when a step is below this share. All three only save samples.
+const FIRST_GAIN: f64 = 10.0;
+const LEAST_GAIN: f64 = 3.0;
+const LEAST_STEP: f64 = 0.02;
+/// Guards correctness: a measured error must be this far within the tolerance, as it is larger between the samples.
+const MEASURED_MARGIN: Bits = Bits(0.3);
 
 /// The interpolant of this degree, with its error measured halfway between all nodes, closely
 /// round the worst of those, and towards both ends. The site is where it is largest inside.
@@ -17,23 +26,22 @@ fn interpolate<T: Real>(
     chart: Chart<T>,
     degree: usize,
 ) -> Result<(Piece<T>, Site<T>)> {
-    let depths = Survey::cut_depths(&chart);
+    let depths = chart.depths();
     let series = Grid::new(survey, chart.clone(), depths, degree)?.series();
     let fitted = series.as_ref().map(Series::values_halfway);
-    let halfway = sample(survey, &chart, NodeRange::between(degree, 1, 2))?;
+    let halfway = survey.sample(&chart, NodeRange::between(degree, 1, 2))?;
     let errors =
-        halfway.into_rows().zip(fitted.into_rows()).map(|(f, p)| f.log2_distance(&p)).enumerate();
-    let (cell, error) = errors
-        .fold((0, f64::NEG_INFINITY), |worst, next| if next.1 > worst.1 { next } else { worst });
+        halfway.into_rows().zip(fitted.into_rows()).map(|(f, p)| f.distance(&p)).enumerate();
+    let (cell, error) = Size::worst(0, errors);
 
     let at = |eighths: i64| chart.map.site(&chart.s(8 * cell as i64 + eighths, 8 * degree));
     survey.check_at(&[2, 3, 5, 6].map(at))?;
     for (tail, depth) in survey.tails.iter_mut().zip(depths) {
-        tail.look_beyond(&survey.sampler, depth, survey.scale - error)?;
+        tail.look_beyond(&survey.sampler, depth, survey.scale.above(error))?;
     }
     let (mut piece, worst) = survey.measure(chart.clone(), series, depths);
     let worst = if piece.accuracy.interior > error { worst } else { at(4) };
-    let last_bit = survey.scale + 1.0 - f64::from(survey.bits());
+    let last_bit = survey.scale + Bits(1.0) - Bits::of(survey.bits());
     piece.accuracy.interior = piece.accuracy.interior.max(error).max(last_bit);
     Ok((piece, worst))
 }
@@ -46,10 +54,15 @@ pub(super) fn at_degree<T: Real>(
 ) -> Result<Attempt<T>> {
     let (piece, worst) = interpolate(survey, chart, degree)?;
     let accuracy = piece.accuracy;
-    let reached = magnitude(survey.relative(accuracy.error()));
+    let reached = accuracy.error().relative_to(survey.scale).to_string();
     // The kink at a short cut spoils the interior too, by a like amount.
     let short =
         Side::BOTH.into_iter().find(|&side| accuracy.ends[side as usize] >= accuracy.error());
+    log::debug!(
+        "grid of {degree} on {}: {}; the error is {reached}",
+        piece.domain.brief(),
+        piece.chart
+    );
     let obstacle = match short {
         Some(side) => Error::ShortCut { side, change: reached },
         None => Error::Unresolved {
@@ -70,29 +83,34 @@ pub(super) fn best_at_degree<T: Real>(
     degree: usize,
 ) -> Result<Attempt<T>> {
     let max_degree = (4 * degree).max(1024).min(goal.max_degree.max(degree));
-    let most = -goal.tolerance;
-    let (mut digits, mut last) = (most.min(10.0), (0.0, 0.0));
-    let mut fit_to = |digits: f64| {
+    let most = goal.tolerance.accuracy().0;
+    let (mut gain, mut last) = (most.min(FIRST_GAIN), (0.0, 0.0));
+    let mut fit_to = |gain: f64| {
         automatic::fit(
             survey,
-            &Goal { tolerance: -digits, max_degree, utmost: false, ..goal.clone() },
+            &Goal {
+                tolerance: Bits(gain).tolerance(),
+                max_degree,
+                to_precision: false,
+                ..goal.clone()
+            },
         )
     };
-    let mut chosen = fit_to(digits)?;
+    let mut chosen = fit_to(gain)?;
     for _ in 0..7 {
         let needed = chosen.piece.degree() as f64;
-        let slope = ((digits - last.0) / (needed - last.1)).abs();
-        let next = (digits + slope * (degree as f64 - needed))
-            .clamp(digits / 2.0, 8.0 * digits)
-            .clamp(3.0_f64.min(most), most);
-        if !chosen.converged || !next.is_finite() || (next - digits).abs() < 0.02 * digits {
+        let slope = ((gain - last.0) / (needed - last.1)).abs();
+        let next = (gain + slope * (degree as f64 - needed))
+            .clamp(gain / 2.0, 8.0 * gain)
+            .clamp(LEAST_GAIN.min(most), most);
+        if !chosen.converged || !next.is_finite() || (next - gain).abs() < LEAST_STEP * gain {
             break;
         }
         let attempt = fit_to(next)?;
         if !attempt.converged {
             break;
         }
-        (chosen, last, digits) = (attempt, (digits, needed), next);
+        (chosen, last, gain) = (attempt, (gain, needed), next);
     }
     at_degree(survey, chosen.piece.chart, degree)
 }
@@ -106,11 +124,12 @@ pub(super) fn grow<T: Real>(
 ) -> Result<Attempt<T>> {
     let free = automatic::fit(survey, &Goal { kind: None, alpha: None, ..goal.clone() })?;
     let (asked, reached) = (survey.scale + goal.tolerance, free.piece.accuracy.error());
-    if !free.converged || (reached > asked && !goal.utmost) {
+    if !free.converged || (reached > asked && !goal.to_precision) {
         return Ok(free);
     }
     // Interpolation sees the noise that the automatic fit chops, so it is allowed a little more.
-    let target = if goal.utmost { reached.max(asked) + 1.0 } else { asked - 0.3 };
+    let target =
+        if goal.to_precision { reached.max(asked) + Bits(1.0) } else { asked - MEASURED_MARGIN };
     let mut degree = (free.piece.degree() * 7 / 8).max(4).min(goal.max_degree);
     loop {
         let chart = chart_at(degree)?;
@@ -122,10 +141,10 @@ pub(super) fn grow<T: Real>(
         }
         let short = Side::BOTH.into_iter().find(|&side| accuracy.ends[side as usize] > target);
         if let Some(side) = short.filter(|_| chart_at(next).is_ok_and(|later| later == chart)) {
-            let change = magnitude(survey.relative(accuracy.ends[side as usize]));
+            let change = accuracy.ends[side as usize].relative_to(survey.scale).to_string();
             return Ok(Attempt {
                 obstacle: Some(Error::ShortCut { side, change }),
-                converged: goal.utmost,
+                converged: goal.to_precision,
                 ..attempt
             });
         } else if next <= degree {

@@ -1,12 +1,14 @@
 //! Ends and points as exact formulas.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use rug::Float;
 
 use crate::approximant::{Approximant, Domain, End, Estimate, Piece, Place, Point};
 use crate::error::{Error, Result, Side};
 use crate::expr::Formula;
+use crate::fit::Intervals;
 use crate::scalar::{Real, RealExt, Value, map_indices};
 
 /// The number exactly.
@@ -55,6 +57,18 @@ pub(super) fn exact_domains<T: Real>(points: Vec<End<T>>, bits: u32) -> Result<V
     Domain::chain(points, |left, right| {
         Ok(Some(from_float(&exact_end(right)?.minus(&exact_end(left)?, bits + 64)?, bits)))
     })
+}
+
+/// The pieces between constant formulas, at any precision.
+pub(crate) fn exact_intervals<T: Real>(points: &[Formula]) -> Intervals<T> {
+    let points = points.to_vec();
+    Intervals::Computed(Arc::new(move |bits| {
+        let end = |point: &Formula| -> Result<End<T>> {
+            let value: T = point.constant(bits)?;
+            Ok(End { exact: value.is_finite().then(|| point.to_string().trim().into()), value })
+        };
+        exact_domains(points.iter().map(end).collect::<Result<_>>()?, bits)
+    }))
 }
 
 /// A point as the nearer of the ends and breakpoints, and the offset from that.
@@ -115,7 +129,7 @@ impl<V: Value> Approximant<V> {
         let places = map_indices(points.len(), true, |k| self.locate_exact(&anchors, &points[k]));
         let places = places.into_iter().collect::<Result<Vec<_>>>()?;
         let estimate = |((index, site), value): (&Place<V::Real>, _)| {
-            Estimate::new(value, self.pieces[*index].log2_error_at(site))
+            Estimate::new(value, self.pieces[*index].error_at(site))
         };
         Ok(places.iter().zip(self.values_at(&places)?).map(estimate).collect())
     }

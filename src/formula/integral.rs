@@ -8,7 +8,7 @@ use super::spikes::{Arguments, MOST_SPIKES};
 use crate::approximant::{Domain, End, Estimate, Point};
 use crate::error::{Error, Result};
 use crate::expr::Formula;
-use crate::fit::Fit;
+use crate::fit::Settings;
 use crate::limits::highest_degree;
 use crate::map::Site;
 use crate::scalar::{Real, RealExt, Value, simple_fraction};
@@ -21,44 +21,35 @@ const CERTAIN_BITS: f64 = 76.0;
 /// splitting has not helped.
 const DEGREES_PER_BIT: [usize; 2] = [16, 256];
 
-impl<T: Real> Fit<T> {
-    /// Integrates a formula, as [`integrate`](Fit::integrate) does a closure. A spike, a kink or a
-    /// singularity inside the interval needs no breakpoint if the formula shows where it is.
-    ///
-    /// ```
-    /// let spike = "1 + 1e6*exp(-1e12*(x - 0.3)^2)".parse()?;
-    /// let area = endfun::Fit::on(0.0, 1.0).digits(10).integrate_formula::<f64>(&spike)?;
-    /// assert!((area.value - 1.0 - std::f64::consts::PI.sqrt()).abs() < 1e-9);
-    /// # Ok::<(), endfun::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Those of [`integrate`](Fit::integrate) and [`run_formula`](Fit::run_formula).
-    pub fn integrate_formula<V: Value<Real = T>>(&self, formula: &Formula) -> Result<Estimate<V>> {
-        let budget = self.budget();
-        let integrate = |fit: &Self| {
-            let bound = Bound::new::<V>(formula, fit.domains()?.iter())?;
-            bound.as_source::<V, _>(|source| fit.integrate_source(&budget, source))
-        };
-        let (domains, bits) = (self.domains()?, self.working_bits()?);
-        let anchors = Bound::new::<V>(formula, domains.iter())?.anchors;
-        let may_split = self.is_free() && self.max_samples == usize::MAX;
-        let points = may_split.then(|| split(&Arguments::new(formula, &anchors), &domains));
-        let Some(points) = points.flatten() else { return integrate(self) };
+pub(crate) fn integrate<V: Value>(
+    settings: &Settings<V::Real>,
+    formula: &Formula,
+) -> Result<Estimate<V>> {
+    let budget = settings.budget();
+    let integrate = |settings: &Settings<V::Real>| {
+        let bound = Bound::new::<V>(formula, settings.domains()?.iter())?;
+        bound.as_source::<V, _>(|source| crate::integrate::integrate(settings, &budget, source))
+    };
+    let (domains, bits) = (settings.domains()?, settings.working_bits()?);
+    let anchors = Bound::new::<V>(formula, domains.iter())?.anchors;
+    let may_split = settings.is_free() && settings.max_samples == usize::MAX;
+    let points = may_split.then(|| split(&Arguments::new(formula, &anchors), &domains));
+    let Some(points) = points.flatten() else { return integrate(settings) };
 
-        let most = self.max_degree.unwrap_or(usize::MAX).min(highest_degree(bits) / points.len());
-        let [short, long] =
-            DEGREES_PER_BIT.map(|each| self.clone().max_degree(most.min(each * bits as usize)));
-        let mut outcome = integrate(&short);
-        if outcome.as_ref().is_err_and(may_lie_inside) {
-            outcome =
-                integrate(&long.with_domains(move |bits| exact_domains(points.clone(), bits)));
-        }
-        match outcome {
-            Ok(_) | Err(Error::Cancelled) => outcome,
-            // A cause is named in terms of the caller's own pieces and limits.
-            Err(_) => integrate(self),
-        }
+    let most = settings.max_degree.unwrap_or(usize::MAX).min(highest_degree(bits) / points.len());
+    let [short, long] = DEGREES_PER_BIT.map(|each| Settings {
+        max_degree: Some(most.min(each * bits as usize)),
+        ..settings.clone()
+    });
+    let mut outcome = integrate(&short);
+    if outcome.as_ref().is_err_and(may_lie_inside) {
+        outcome =
+            exact_domains(points, bits).and_then(|domains| integrate(&long.with_domains(domains)));
+    }
+    match outcome {
+        Ok(_) | Err(Error::Cancelled) => outcome,
+        // A cause is named in terms of the caller's own pieces and limits.
+        Err(_) => integrate(settings),
     }
 }
 

@@ -6,6 +6,9 @@ mod integral;
 mod proof;
 mod roots;
 mod spikes;
-mod study;
 
+pub(crate) use exact::exact_intervals;
+pub(crate) use function::{Bound, fit};
+pub(crate) use integral::integrate;
 pub use roots::Roots;
+pub(crate) use roots::roots;

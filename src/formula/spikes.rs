@@ -120,7 +120,7 @@ impl<T: Real> Argument<'_, T> {
             // The sign of what is not lost in the rounding of a value.
             let sign = |size: Option<Float>, beside: &Parts<Float>| {
                 let clear =
-                    |size: &Float| size.log2_abs() > beside.log2_abs() + 16.0 - f64::from(BITS);
+                    |size: &Float| size.log2_abs() > beside.size().0 + 16.0 - f64::from(BITS);
                 size.filter(clear).map(|size| size.is_above_zero())
             };
             let signs =
@@ -162,12 +162,12 @@ impl<T: Real> Argument<'_, T> {
         let allowed = match scale {
             Scale::Gentle => return false,
             Scale::Absolute => -2.0,
-            Scale::Relative(share) => centre.log2_abs() + share.log2() - 2.0,
+            Scale::Relative(share) => centre.size().0 + share.log2() - 2.0,
             Scale::Unknown => return true,
         };
         let reach = (1.0 + logit.to_f64().abs()) / 16.0;
         let beside = [-reach, reach].map(|offset| self.at(&(self.logit(offset) + logit)));
-        beside.into_iter().flatten().any(|value| value.log2_distance(&centre) > allowed)
+        beside.into_iter().flatten().any(|value| value.distance(&centre).0 > allowed)
     }
 }
 

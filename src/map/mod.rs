@@ -2,65 +2,25 @@
 //!
 //! A float cannot hold a point near 1, so a point is always an end and the distance to it.
 
+mod kind;
 mod lambert;
 mod octaves;
 mod schedule;
+mod site;
 mod strip;
 
 use std::borrow::Borrow;
-use std::fmt;
-use std::str::FromStr;
 
+pub use kind::MapKind;
 pub use lambert::lambert_w;
 pub(crate) use octaves::de_octaves;
 pub(crate) use schedule::Rule;
 pub use schedule::Schedule;
+pub(crate) use site::Site;
 use strip::Strip;
 
 use crate::error::{Error, Result, Side};
 use crate::scalar::{Real, RealExt};
-
-/// The family of a [`Map`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MapKind {
-    /// Exponential: `ψ(x) = log(x/(1 − x))`.
-    E,
-    /// Exponential, nearly linear in the interior for small α.
-    Se,
-    /// Double-exponential: `ψ(x) = asinh(log(x/(1 − x))/π)`.
-    De,
-    /// Double-exponential, nearly linear in the interior for small α.
-    Sde,
-}
-
-impl MapKind {
-    pub(crate) const ALL: [MapKind; 4] = [MapKind::E, MapKind::Se, MapKind::De, MapKind::Sde];
-
-    pub(crate) fn takes_alpha(self) -> bool {
-        matches!(self, MapKind::Se | MapKind::Sde)
-    }
-}
-
-impl fmt::Display for MapKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            MapKind::E => "e",
-            MapKind::Se => "se",
-            MapKind::De => "de",
-            MapKind::Sde => "sde",
-        })
-    }
-}
-
-impl FromStr for MapKind {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let named = MapKind::ALL.into_iter().find(|k| name.eq_ignore_ascii_case(&k.to_string()));
-        named.ok_or_else(|| Error::parameter("the map", name, "e, se, de or sde"))
-    }
-}
 
 /// A map `s = ψ(x)` from `(0, 1)` onto the real line.
 ///
@@ -75,34 +35,15 @@ impl FromStr for MapKind {
 /// # Ok::<(), endfun::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Map<T> {
-    /// Whether the map is double-exponential.
-    double: bool,
-    strip: Option<Strip<T>>,
-}
+pub struct Map<T>(Form<T>);
 
-/// A point of `[0, 1]`, as the nearer end and the distance to it.
+/// Every match on this names each variant, so the compiler lists what a new map needs.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Site<T> {
-    pub(crate) side: Side,
-    pub(crate) distance: T,
-}
-
-impl<T: Real> Site<T> {
-    /// The site at which `log(t/(1 − t))` has a value.
-    pub(crate) fn at_logit(logit: &T) -> Self {
-        Map::e().site(logit)
-    }
-
-    /// The distance to the other end.
-    pub(crate) fn far(&self) -> T {
-        (-self.distance.clone()).plus(1)
-    }
-
-    /// `−log distance`.
-    pub(crate) fn depth(&self) -> f64 {
-        -self.distance.log2_abs() * std::f64::consts::LN_2
-    }
+enum Form<T> {
+    E,
+    Se(Strip<T>),
+    De,
+    Sde(Strip<T>),
 }
 
 /// Refuses a cut that is past the limit.
@@ -124,12 +65,12 @@ pub(crate) fn check_positive<T: Real>(name: &'static str, value: &T) -> Result<(
 impl<T: Real> Map<T> {
     /// The exponential map.
     pub fn e() -> Self {
-        Map { double: false, strip: None }
+        Map(Form::E)
     }
 
     /// The double-exponential map.
     pub fn de() -> Self {
-        Map { double: true, strip: None }
+        Map(Form::De)
     }
 
     /// The parametrised exponential map, at the precision of `alpha`.
@@ -137,7 +78,7 @@ impl<T: Real> Map<T> {
     /// # Errors
     /// [`Error::Parameter`] unless `alpha` is between 10⁻⁸ and 10⁸.
     pub fn se(alpha: T) -> Result<Self> {
-        Ok(Map { double: false, strip: Some(Strip::new(alpha)?) })
+        Ok(Map(Form::Se(Strip::new(alpha)?)))
     }
 
     /// The parametrised double-exponential map, at the precision of `alpha`.
@@ -145,7 +86,7 @@ impl<T: Real> Map<T> {
     /// # Errors
     /// [`Error::Parameter`] unless `alpha` is between 10⁻⁸ and 10⁸.
     pub fn sde(alpha: T) -> Result<Self> {
-        Ok(Map { double: true, strip: Some(Strip::new(alpha)?) })
+        Ok(Map(Form::Sde(Strip::new(alpha)?)))
     }
 
     pub(crate) fn new(kind: MapKind, alpha: Option<T>) -> Result<Self> {
@@ -154,8 +95,10 @@ impl<T: Real> Map<T> {
             (MapKind::De, None) => Ok(Map::de()),
             (MapKind::Se, Some(alpha)) => Map::se(alpha),
             (MapKind::Sde, Some(alpha)) => Map::sde(alpha),
-            (_, None) => Err(Error::parameter("alpha", "missing", format!("given for {kind}"))),
-            (_, Some(alpha)) => Err(Error::parameter(
+            (MapKind::Se | MapKind::Sde, None) => {
+                Err(Error::parameter("alpha", "missing", format!("given for {kind}")))
+            }
+            (MapKind::E | MapKind::De, Some(alpha)) => Err(Error::parameter(
                 "alpha",
                 alpha.brief(),
                 format!("left out: the map {kind} has no such parameter"),
@@ -165,17 +108,24 @@ impl<T: Real> Map<T> {
 
     /// Which of the four maps this is.
     pub fn kind(&self) -> MapKind {
-        match (self.double, &self.strip) {
-            (false, None) => MapKind::E,
-            (false, Some(_)) => MapKind::Se,
-            (true, None) => MapKind::De,
-            (true, Some(_)) => MapKind::Sde,
+        match self.0 {
+            Form::E => MapKind::E,
+            Form::Se(_) => MapKind::Se,
+            Form::De => MapKind::De,
+            Form::Sde(_) => MapKind::Sde,
+        }
+    }
+
+    fn strip(&self) -> Option<&Strip<T>> {
+        match &self.0 {
+            Form::Se(strip) | Form::Sde(strip) => Some(strip),
+            Form::E | Form::De => None,
         }
     }
 
     /// The parameter α of SE and SDE.
     pub fn alpha(&self) -> Option<&T> {
-        self.strip.as_ref().map(|strip| &strip.alpha)
+        self.strip().map(|strip| &strip.alpha)
     }
 
     /// `ψ(x)` for the `x` at `distance` from one end; infinite at the ends themselves.
@@ -230,10 +180,10 @@ impl<T: Real> Map<T> {
 
     /// `ψ` at a site.
     pub(crate) fn position(&self, site: &Site<T>) -> T {
-        let level = match &self.strip {
+        let level = match &self.0 {
             _ if site.distance.is_nil() => T::from_f64(f64::INFINITY, site.distance.bits()),
-            None => log_ratio(site.far(), &site.distance),
-            Some(strip) => strip.level_at(&site.distance),
+            Form::E | Form::De => log_ratio(site.far(), &site.distance),
+            Form::Se(strip) | Form::Sde(strip) => strip.level_at(&site.distance),
         };
         let reach = self.reach(level);
         if site.side == Side::Left { -reach } else { reach }
@@ -249,29 +199,32 @@ impl<T: Real> Map<T> {
 
     /// The limit of `level + log d` at an end.
     fn tail_offset(&self, like: &T) -> T {
-        self.strip.as_ref().map_or_else(|| like.int(0), Strip::tail_offset)
+        match &self.0 {
+            Form::E | Form::De => like.int(0),
+            Form::Se(strip) | Form::Sde(strip) => strip.tail_offset(),
+        }
     }
 
     /// `|s|` from the level.
     fn reach(&self, level: T) -> T {
-        match (&self.strip, self.double) {
+        match &self.0 {
             _ if !level.is_finite() => level,
-            (None, false) => level,
-            (None, true) => {
+            Form::E => level,
+            Form::De => {
                 let pi = T::pi(level.bits());
                 (level / pi).asinh()
             }
-            (Some(strip), false) => strip.reach(level),
-            (Some(strip), true) => strip.reach(strip.undo_doubling(&level)),
+            Form::Se(strip) => strip.reach(level),
+            Form::Sde(strip) => strip.reach(strip.undo_doubling(&level)),
         }
     }
 
     /// The argument of the inner exponential at `|s|`.
     fn exponent(&self, s: &T) -> T {
         let reach = s.clone().abs();
-        match &self.strip {
-            None => reach,
-            Some(strip) => strip.exponent(reach),
+        match &self.0 {
+            Form::E | Form::De => reach,
+            Form::Se(strip) | Form::Sde(strip) => strip.exponent(reach),
         }
     }
 
@@ -288,9 +241,9 @@ impl<T: Real> Map<T> {
             return positions.iter().map(|s| self.node(s)).collect();
         }
         let (bits, guarded) = (step.bits(), step.bits() + 16);
-        let stride = match &self.strip {
-            None => step.with_bits(guarded),
-            Some(strip) => step.with_bits(guarded) * &strip.rate,
+        let stride = match &self.0 {
+            Form::E | Form::De => step.with_bits(guarded),
+            Form::Se(strip) | Form::Sde(strip) => step.with_bits(guarded) * &strip.rate,
         };
         let outwards = stride.exp();
         let inwards = outwards.int(1) / &outwards;
@@ -314,21 +267,21 @@ impl<T: Real> Map<T> {
     /// The level `w`, in which the distance to the end falls like `e^−w`.
     fn level(&self, node: &Node<T>) -> T {
         let Node { exponent, growth, .. } = node;
-        match (&self.strip, self.double) {
-            (_, false) => exponent.clone(),
-            (None, true) => {
-                (growth.clone() - growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits())
-            }
-            (Some(strip), true) => strip.doubling(growth).0 + exponent,
+        match &self.0 {
+            Form::E | Form::Se(_) => exponent.clone(),
+            Form::De => (growth.clone() - growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits()),
+            Form::Sde(strip) => strip.doubling(growth).0 + exponent,
         }
     }
 
     pub(crate) fn site_of(&self, node: &Node<T>) -> Site<T> {
         let level = self.level(node);
-        let decay = if self.double { (-level.clone()).exp() } else { level.int(1) / &node.growth };
-        let distance = match &self.strip {
-            None => decay.clone() / decay.plus(1),
-            Some(strip) => strip.distance(level, decay),
+        let logistic = |decay: T| decay.clone() / decay.plus(1);
+        let distance = match &self.0 {
+            Form::E => logistic(level.int(1) / &node.growth),
+            Form::De => logistic((-level).exp()),
+            Form::Se(strip) => strip.distance(level.clone(), level.int(1) / &node.growth),
+            Form::Sde(strip) => strip.distance(level.clone(), (-level).exp()),
         };
         Site { side: node.side, distance }
     }
@@ -347,13 +300,11 @@ impl<T: Real> Map<T> {
     /// `d log(x/(1 − x))/ds`, that is `x′(s)/(x(1 − x))`.
     pub(crate) fn logit_slope(&self, node: &Node<T>) -> T {
         let growth = &node.growth;
-        match (&self.strip, self.double) {
-            (None, false) => growth.int(1),
-            (None, true) => {
-                (growth.clone() + growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits())
-            }
-            (Some(strip), false) => strip.logit_slope(&self.site_of(node)),
-            (Some(strip), true) => {
+        match &self.0 {
+            Form::E => growth.int(1),
+            Form::De => (growth.clone() + growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits()),
+            Form::Se(strip) => strip.logit_slope(&self.site_of(node)),
+            Form::Sde(strip) => {
                 strip.logit_slope(&self.site_of(node)) * strip.doubling(growth).1.plus(1)
             }
         }

@@ -7,13 +7,16 @@ mod machine;
 #[cfg(feature = "rug")]
 mod mpfr;
 mod parallel;
+mod units;
 mod value;
 
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 pub use adapter::Adapter;
-pub(crate) use parallel::{map_indices, map_indices_unless_brief};
+pub use parallel::without_threads;
+pub(crate) use parallel::{join, map_indices};
+pub(crate) use units::{Bits, Depth, Ratio, Size};
 pub(crate) use value::Parts;
 pub use value::Value;
 
@@ -155,6 +158,15 @@ pub(crate) trait RealExt: Real {
         }
         let whole = log2.floor();
         Self::from_f64((log2 - whole).exp2(), bits).ldexp(whole as i64)
+    }
+
+    fn size(&self) -> Size {
+        Size(self.log2_abs())
+    }
+
+    /// The modulus, as a factor for sizes.
+    fn ratio(&self) -> Ratio {
+        Ratio(self.log2_abs())
     }
 
     fn is_nil(&self) -> bool {

@@ -1,6 +1,6 @@
 //! `rug::Float` as a scalar.
 
-use rug::float::{Constant, exp_min, prec_min};
+use rug::float::{Constant, FreeCache, exp_max, exp_min, free_cache, prec_min};
 use rug::ops::Pow;
 use rug::{Assign, Float};
 
@@ -10,6 +10,26 @@ use super::{Kernel, Real};
 /// A precision that MPFR accepts.
 fn precision(bits: u32) -> u32 {
     bits.clamp(prec_min(), i32::MAX as u32)
+}
+
+/// MPFR keeps its exponent range for each thread, and a new thread starts with the default. Work
+/// must not leave a thread whose range was changed, or it would overflow elsewhere than at home.
+pub(super) fn has_default_range() -> bool {
+    const DEFAULT: i32 = (1 << 30) - 1;
+    (exp_min(), exp_max()) == (-DEFAULT, DEFAULT)
+}
+
+/// MPFR caches π and other constants for each thread, and leaks them unless the thread frees them.
+pub(super) fn free_caches_at_thread_exit() {
+    struct Caches;
+    impl Drop for Caches {
+        fn drop(&mut self) {
+            free_cache(FreeCache::Local);
+        }
+    }
+    thread_local!(static CACHES: Caches = const { Caches });
+    // It fails only on a thread that is ending already.
+    let _ = CACHES.try_with(|_| ());
 }
 
 impl Kernel for Float {
@@ -98,6 +118,7 @@ impl Real for Float {
         Float::is_finite(self)
     }
     fn pi(bits: u32) -> Self {
+        free_caches_at_thread_exit();
         Float::with_val(precision(bits), Constant::Pi)
     }
     fn power(self, exponent: &Self) -> Self {

@@ -1,42 +1,91 @@
-//! Work over a range of indices, on threads where that pays.
+//! Work on other threads, where that pays, is allowed and is possible.
+//!
+//! Whether work moves depends on its amount alone, and results are collected in order, so neither
+//! the clock nor the number of threads can show in a result.
 
-use std::time::{Duration, Instant};
+use std::cell::Cell;
+use std::error::Error;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-/// Work of unknown cost is timed for this long.
-const TRIAL: Duration = Duration::from_micros(200);
-/// Less work than this does not repay starting threads, each of which computes its own constants.
-const BRIEF: Duration = Duration::from_millis(1);
+thread_local! {
+static IS_CONFINED: Cell<bool> = const { Cell::new(false) };
+}
 
-/// `work(0), …, work(count − 1)`, collected in order, so that the thread count cannot show.
+/// Runs `work`, in which this crate uses no other thread: every call to a closure of yours is made
+/// on this one. Results are the same as with threads.
+///
+/// ```
+/// let home = std::thread::current().id();
+/// let p = endfun::without_threads(|| {
+///     endfun::Fit::on(0.0, 1.0).run(|x: f64| {
+///         assert_eq!(std::thread::current().id(), home);
+///         x.sqrt()
+///     })
+/// })?;
+/// # Ok::<(), endfun::Error>(())
+/// ```
+pub fn without_threads<Y>(work: impl FnOnce() -> Y) -> Y {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_CONFINED.set(self.0);
+        }
+    }
+    let _even_on_panic = Restore(IS_CONFINED.replace(true));
+    work()
+}
+
+/// Starts rayon's pool unless it runs already. Left to itself, rayon panics if no thread can start.
+fn has_pool() -> bool {
+    static STARTED: OnceLock<bool> = OnceLock::new();
+    // Only a failure to spawn has a source; the other one says that the pool exists.
+    let start = || {
+        rayon::ThreadPoolBuilder::new()
+            .build_global()
+            .err()
+            .is_none_or(|error| error.source().is_none())
+    };
+    rayon::current_thread_index().is_some() || *STARTED.get_or_init(start)
+}
+
+fn may_move() -> bool {
+    #[cfg(feature = "rug")]
+    if !super::mpfr::has_default_range() {
+        return false;
+    }
+    !IS_CONFINED.get() && has_pool()
+}
+
+/// `work`, on a thread that may have come from anywhere.
+fn as_guest<Y>(work: impl FnOnce() -> Y) -> Y {
+    #[cfg(feature = "rug")]
+    super::mpfr::free_caches_at_thread_exit();
+    work()
+}
+
+/// `work(0), …, work(count − 1)`.
 pub(crate) fn map_indices<Y: Send>(
     count: usize,
     threaded: bool,
     work: impl Fn(usize) -> Y + Sync + Send,
 ) -> Vec<Y> {
-    if threaded && count > 1 {
-        (0..count).into_par_iter().map(work).collect()
+    if threaded && count > 1 && may_move() {
+        (0..count).into_par_iter().map(|k| as_guest(|| work(k))).collect()
     } else {
         (0..count).map(work).collect()
     }
 }
 
-/// The same for work of unknown cost. It starts on this thread, and stays there if it proves brief.
-pub(crate) fn map_indices_unless_brief<Y: Send>(
-    count: usize,
-    threaded: bool,
-    work: impl Fn(usize) -> Y + Sync + Send,
-) -> Vec<Y> {
-    if !threaded {
-        return map_indices(count, false, work);
+/// The results of two jobs.
+pub(crate) fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if may_move() {
+        rayon::join(|| as_guest(first), || as_guest(second))
+    } else {
+        (first(), second())
     }
-    let (start, mut results) = (Instant::now(), Vec::with_capacity(count));
-    while results.len() < count && start.elapsed() < TRIAL {
-        results.push(work(results.len()));
-    }
-    let done = results.len();
-    let threaded = start.elapsed().mul_f64((count - done) as f64 / done.max(1) as f64) > BRIEF;
-    results.extend(map_indices(count - done, threaded, |k| work(done + k)));
-    results
 }

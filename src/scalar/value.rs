@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use num_complex::Complex;
 
-use super::{Adapter, Real, log2_sum};
+use super::{Adapter, Real, Size, log2_sum};
 
 /// What a function may return: a [`Real`], a `num_complex::Complex` of one, or a `rug::Complex`.
 ///
@@ -84,20 +84,20 @@ impl<T: Real> Parts<T> {
         self.iter().all(T::is_finite)
     }
 
-    /// `log₂` of the modulus.
-    pub(crate) fn log2_abs(&self) -> f64 {
-        let Some(im) = &self.im else { return self.re.log2_abs() };
+    /// The modulus.
+    pub(crate) fn size(&self) -> Size {
+        let Some(im) = &self.im else { return Size(self.re.log2_abs()) };
         let square = self.re.to_f64().powi(2) + im.to_f64().powi(2);
         let twice = match square.is_normal() {
             true => square.log2(),
             false => log2_sum(2.0 * self.re.log2_abs(), 2.0 * im.log2_abs()),
         };
-        twice / 2.0
+        Size(twice / 2.0)
     }
 
-    /// `log₂|self − other|`.
-    pub(crate) fn log2_distance(&self, other: &Self) -> f64 {
-        self.clone().zip(other.as_ref()).map(|(a, b)| a - b).log2_abs()
+    /// `|self − other|`.
+    pub(crate) fn distance(&self, other: &Self) -> Size {
+        self.clone().zip(other.as_ref()).map(|(a, b)| a - b).size()
     }
 }
 

@@ -6,11 +6,11 @@ use std::f64::consts::FRAC_PI_4;
 use pulp::Arch;
 
 use super::panel::{BASIS, BLOCK, Column, Lookup, Panel, TERMS, vectorised};
-use super::table::{Grid, Spectrum, padded_values, pair_weights};
+use super::table::{Content, Oversampled, padded_values, pair_weights};
 use super::{Series, Terms, shifted, vector};
 use crate::dct::fast_degree;
 
-/// Grid steps in one panel.
+/// Oversampled steps in one panel.
 const STEPS: usize = 4;
 
 /// The quickest way to a given number of values.
@@ -22,7 +22,7 @@ pub(crate) struct Batch<'a> {
 
 pub(super) enum Method {
     Direct,
-    Grid(Grid<f64>),
+    Oversampled(Oversampled<f64>),
     /// Panel `j` of `m + 1` covers `(j ± ½)/m`.
     Panels(Vec<Panel>),
 }
@@ -41,7 +41,9 @@ impl<'a> Batch<'a> {
     pub(crate) fn eval(&self, us: &[f64], values: &mut [f64], lookup: &mut Lookup) {
         match &self.method {
             Method::Direct => vector::eval(self.arch, self.terms, us, values),
-            Method::Grid(grid) => values.iter_mut().zip(us).for_each(|(v, u)| *v = grid.eval(u)),
+            Method::Oversampled(grid) => {
+                values.iter_mut().zip(us).for_each(|(v, u)| *v = grid.eval(u))
+            }
             Method::Panels(panels) => {
                 for (us, values) in us.chunks(BLOCK).zip(values.chunks_mut(BLOCK)) {
                     vectorised(
@@ -79,14 +81,14 @@ impl Method {
         if direct < 3000.0 + 30.0 * degree {
             return Method::Direct;
         }
-        let spectrum = Spectrum::new(terms).blurred(blur);
+        let spectrum = Content::new(terms).blurred(blur);
         let (steps, reach) = spectrum.grid_shape::<f64>();
         let grid = 6.0 * steps as f64 + points * (8.0 + 2.0 * reach as f64);
         let panels = 5000.0 + 90.0 * panel_count(&spectrum) as f64 + 2.0 * points;
         if panels < direct.min(grid) {
             Self::panels(terms, &spectrum, arch)
         } else if grid < direct {
-            Method::Grid(Grid::new(terms, steps, reach))
+            Method::Oversampled(Oversampled::new(terms, steps, reach))
         } else {
             Method::Direct
         }
@@ -94,7 +96,7 @@ impl Method {
 
     /// Each panel interpolates the series at its nodes, where the values come from a fine grid.
     /// The nodes lie alike in every panel, so one matrix leads from the grid to the coefficients.
-    pub(super) fn panels(terms: &Terms<f64>, spectrum: &Spectrum, arch: Arch) -> Self {
+    pub(super) fn panels(terms: &Terms<f64>, spectrum: &Content, arch: Arch) -> Self {
         let m = panel_count(spectrum);
         let reach = spectrum.reach(STEPS * m);
         let (basis, margin) = (&*BASIS, reach - 1 + STEPS / 2);
@@ -136,7 +138,7 @@ fn filter(matrix: &[Column], window: &[f64]) -> Column {
 
 /// The least `m` that leaves only rounding errors: on panels of width `1/m`, interpolation errs in
 /// term `k` by at most `2|c[k]| (kπ/4m)¹⁶/16!`.
-fn panel_count(spectrum: &Spectrum) -> usize {
+fn panel_count(spectrum: &Content) -> usize {
     let factorial: f64 = (1..=TERMS).map(|k| k as f64).product();
     let moment = |&(degree, log2_share): &(usize, f64)| {
         log2_share.exp2() * (FRAC_PI_4 * degree as f64).powi(TERMS as i32)

@@ -1,12 +1,16 @@
-//! Cosine and sine series on `0 ≤ u ≤ 1`: interpolation, resampling and evaluation.
+//! Cosine and sine series on `0 ≤ u ≤ 1`: interpolation, resampling and evaluation; and what their
+//! coefficients say of their error.
 //!
 //! A series has the precision of its first coefficient. Callers answer for the limits.
 
+mod band;
 mod batch;
+mod chop;
 #[cfg(feature = "rug")]
 mod fixed;
 pub(crate) mod panel;
 mod recurrence;
+mod spectrum;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -18,8 +22,10 @@ use crate::dct::{Parity, repays_threads, shared_plan, unit_roots};
 use crate::error::Side;
 use crate::scalar::{Real, RealExt, map_indices};
 
+pub(crate) use band::Band;
 pub(crate) use batch::Batch;
 use recurrence::Angle;
+pub(crate) use spectrum::Spectrum;
 pub(crate) use table::Table;
 
 /// `P(u) = Σ c[k] cos(kπu)`.
@@ -108,7 +114,7 @@ impl<T: Real> Series<T> {
             return values.into_iter().map(|value| T::from_f64(value, 53)).collect();
         }
         let terms = &self.0;
-        if let Some(grid) = table::Grid::if_quicker(terms, us.len()) {
+        if let Some(grid) = table::Oversampled::if_quicker(terms, us.len()) {
             let threaded = repays_threads::<T>(us.len() * grid.products(), terms.bits());
             return map_indices(us.len(), threaded, |i| grid.eval(&us[i]));
         }

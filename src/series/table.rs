@@ -11,7 +11,7 @@ use super::{Series, SineSeries, Terms, reflect, shifted};
 use crate::dct::{Parity, fast_degree};
 use crate::scalar::{Real, log2_sum};
 
-/// Grid steps for each degree of the series, where many values are wanted.
+/// Oversampled steps for each degree of the series, where many values are wanted.
 const OVERSAMPLING: usize = 4;
 
 /// A series made ready for many single evaluations.
@@ -21,7 +21,7 @@ pub(crate) struct Table<T>(Method<T>);
 #[derive(Clone, Debug)]
 enum Method<T> {
     Direct(Terms<T>),
-    Grid(Grid<T>),
+    Oversampled(Oversampled<T>),
 }
 
 impl<T: Real> Table<T> {
@@ -34,9 +34,9 @@ impl<T: Real> Table<T> {
     }
 
     fn of_terms(terms: &Terms<T>) -> Self {
-        let (steps, reach) = Spectrum::new(terms).grid_shape::<T>();
+        let (steps, reach) = Content::new(terms).grid_shape::<T>();
         Table(if pair_cost::<T>() * reach < terms.degree() {
-            Method::Grid(Grid::new(terms, steps, reach))
+            Method::Oversampled(Oversampled::new(terms, steps, reach))
         } else {
             Method::Direct(terms.clone())
         })
@@ -46,7 +46,7 @@ impl<T: Real> Table<T> {
     pub(crate) fn eval(&self, u: &T) -> T {
         match &self.0 {
             Method::Direct(terms) => terms.eval(u),
-            Method::Grid(grid) => grid.eval(u),
+            Method::Oversampled(grid) => grid.eval(u),
         }
     }
 }
@@ -57,13 +57,13 @@ fn pair_cost<T: Real>() -> usize {
 }
 
 /// How the size of a series is spread over its terms.
-pub(super) struct Spectrum {
+pub(super) struct Content {
     /// For each run of terms, its highest degree and `log₂` of its share of `Σ|c[k]|`.
     pub(super) bands: Vec<(usize, f64)>,
     bits: u32,
 }
 
-impl Spectrum {
+impl Content {
     const BANDS: usize = 32;
 
     pub(super) fn new<T: Real>(terms: &Terms<T>) -> Self {
@@ -80,7 +80,7 @@ impl Spectrum {
         let total = sizes.iter().copied().fold(constant, log2_sum);
         let share = |size: f64| if total.is_finite() { size - total } else { f64::NEG_INFINITY };
         let band = |(index, size)| (terms.degree().min(index * length), share(size));
-        Spectrum { bands: (1..).zip(sizes).map(band).collect(), bits }
+        Content { bands: (1..).zip(sizes).map(band).collect(), bits }
     }
 
     /// A position that is uncertain by `blur·ε` leaves term `k` uncertain by `kπ·blur·ε` of itself,
@@ -108,7 +108,7 @@ impl Spectrum {
         self.bands.iter().map(reach).fold(1, usize::max)
     }
 
-    /// The steps `m` and the reach `h` of a [`Grid`].
+    /// The steps `m` and the reach `h` of a [`Oversampled`].
     pub(super) fn grid_shape<T: Real>(&self) -> (usize, usize) {
         let steps = fast_degree::<T>(OVERSAMPLING * self.degree());
         (steps, self.reach(steps))
@@ -142,14 +142,14 @@ pub(super) fn pair_weights<T: Real>(reach: usize, bits: u32) -> Vec<T> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Grid<T> {
+pub(super) struct Oversampled<T> {
     steps: usize,
     shift: i64,
     values: Vec<T>,
     weights: Vec<T>,
 }
 
-impl<T: Real> Grid<T> {
+impl<T: Real> Oversampled<T> {
     /// The quickest grid for `count` values, if building and using it beats the direct sums. Few
     /// values get a coarse grid, and a long reach.
     pub(super) fn if_quicker(terms: &Terms<T>, count: usize) -> Option<Self> {
@@ -159,7 +159,7 @@ impl<T: Real> Grid<T> {
         if (count as f64) < 2.0 * STEP_COST {
             return None;
         }
-        let spectrum = Spectrum::new(terms);
+        let spectrum = Content::new(terms);
         let option = |least: usize| {
             let steps = fast_degree::<T>(least);
             let reach = spectrum.reach(steps);
@@ -178,7 +178,7 @@ impl<T: Real> Grid<T> {
     pub(super) fn new(terms: &Terms<T>, steps: usize, reach: usize) -> Self {
         let (values, weights) =
             (padded_values(terms, steps, reach - 1), pair_weights(reach, terms.bits()));
-        Grid { steps, shift: terms.shift, values, weights }
+        Oversampled { steps, shift: terms.shift, values, weights }
     }
 
     /// About how many products one evaluation costs.

@@ -53,9 +53,10 @@ fn every_way_agrees<T: Real>(bits: u32, degrees: &[usize]) {
         for decay in [0, bits] {
             let terms = Terms::new(noise::<T>(degree + 1, decay, bits), parity);
             let (steps, reach) = table::Spectrum::new(&terms).grid_shape::<T>();
-            let grid = table::Grid::new(&terms, steps, reach);
+            let grid = table::Oversampled::new(&terms, steps, reach);
             let steps = degree + degree / 4 + 1;
-            let coarse = table::Grid::new(&terms, steps, table::Spectrum::new(&terms).reach(steps));
+            let coarse =
+                table::Oversampled::new(&terms, steps, table::Spectrum::new(&terms).reach(steps));
             let angles = PLACES.map(|j| Angle::new(&position::<T>(j, bits), bits));
             for (j, sum) in PLACES.into_iter().zip(terms.cosine_sums(angles.into())) {
                 let (u, exact) = (position::<T>(j, bits), term_by_term(&terms, j, FINE));

@@ -97,7 +97,7 @@ impl<T: Real> Study<'_, T> {
         alpha: f64,
         degrees: &[usize],
     ) -> Result<Vec<Cancellation>> {
-        let (kind, bits) = (schedule.kind(), self.fit.working_bits()?);
+        let (kind, bits) = (schedule.kind(), self.fit.0.working_bits()?);
         if !kind.takes_alpha() {
             return Err(Error::parameter("the map", kind, "se or sde for this study"));
         } else if bits > MOST_BITS {

@@ -7,10 +7,10 @@ use super::theory::{self, Regularity};
 use super::{Basis, Measurement, Study, check_list};
 use crate::error::{Result, Side};
 use crate::fit::bits_for;
-use crate::fit::sampler::optional;
 use crate::limits;
 use crate::map::Schedule;
-use crate::scalar::Real;
+use crate::sample::optional;
+use crate::scalar::{Depth, Ratio, Real};
 
 /// A precision that is chosen automatically keeps rounding this many bits below the error.
 const CLEARANCE: f64 = 12.0;
@@ -63,7 +63,7 @@ impl<T: Real> Study<'_, T> {
     /// As for [`measure`](Study::measure), and unless there are from 1 to 1,000 degrees.
     pub fn convergence(&self, schedule: &Schedule<T>, degrees: &[usize]) -> Result<Convergence> {
         check_list("the number of degrees", degrees)?;
-        let bits = self.fit.working_bits()?;
+        let bits = self.fit.0.working_bits()?;
         for &degree in degrees {
             check_measurable(degree, bits)?;
             chart_at(schedule, degree, bits.min(64))?;
@@ -81,7 +81,7 @@ impl<T: Real> Study<'_, T> {
     }
 
     fn is_precision_free(&self) -> bool {
-        T::fixed_bits().or(self.fit.bits).is_none()
+        T::fixed_bits().or(self.fit.0.bits).is_none()
     }
 
     /// An `earlier` measurement with the same schedule suggests the precision to start from.
@@ -96,7 +96,7 @@ impl<T: Real> Study<'_, T> {
             let chart = chart_at(schedule, degree, bits)?;
             self.with_bench(bits, |bench| bench.measure(&chart, Basis::Cosine, degree))
         };
-        let least = self.fit.working_bits()?;
+        let least = self.fit.0.working_bits()?;
         if !self.is_precision_free() {
             return at(least);
         }
@@ -105,7 +105,7 @@ impl<T: Real> Study<'_, T> {
         let best = |degree| -> Result<f64> {
             Ok(-theory::best_interior(&chart_at(schedule, degree, 64)?, degree) * LOG2_E)
         };
-        let mut most = bits_for(-(2.0 * best(degree)? + 1024.0).min(1e6)).min(limits::BITS);
+        let mut most = bits_for(Ratio(-(2.0 * best(degree)? + 1024.0).min(1e6))).min(limits::BITS);
         while highest_measurable(most) < degree {
             most -= 1;
         }
@@ -115,7 +115,7 @@ impl<T: Real> Study<'_, T> {
             }
             _ => 0.0,
         };
-        let mut bits = bits_for(-guess.clamp(64.0, 1e6)).min(most).max(least);
+        let mut bits = bits_for(Ratio(-guess.clamp(64.0, 1e6))).min(most).max(least);
         loop {
             let row = at(bits)?;
             if row.error().0 >= row.rounding.0 + CLEARANCE || bits >= most {
@@ -141,18 +141,20 @@ fn regularity<T: Real>(bench: &Bench<T>) -> Result<Option<Regularity>> {
     let mut least = f64::INFINITY;
     for sampler in &bench.samplers {
         for side in Side::BOTH {
-            let floor = sampler.floors[side as usize].depth.min(2048.0);
+            let floor = sampler.floors[side as usize].depth.0.min(2048.0);
             let (mut values, mut exponent) = (Vec::new(), f64::INFINITY);
             let depths = std::iter::successors(Some(2.5), |depth| Some(2.0 * depth));
             for depth in depths.take_while(|&depth| depth <= floor) {
-                let Some(probe) = optional(sampler.raw_at_depth(side, depth))? else { break };
+                let Some(probe) = optional(sampler.raw_at_depth(side, Depth(depth)))? else {
+                    break;
+                };
                 values.push(probe.value);
                 if let [.., first, second, third] = &values[..] {
-                    let change = second.log2_distance(third);
-                    if change <= second.log2_abs() + 10.0 - f64::from(bench.bits) {
+                    let change = second.distance(third).0;
+                    if change <= second.size().0 + 10.0 - f64::from(bench.bits) {
                         break;
                     }
-                    exponent = (first.log2_distance(second) - change) / (LOG2_E * depth / 4.0);
+                    exponent = (first.distance(second).0 - change) / (LOG2_E * depth / 4.0);
                 }
             }
             least = least.min(exponent);

@@ -2,10 +2,11 @@
 
 use super::Study;
 use crate::approximant::Point;
+use crate::builder::Fit;
 use crate::error::{Error, Result};
-use crate::fit::{Access, Fit};
 use crate::map::check_positive;
-use crate::scalar::{Parts, Real, RealExt};
+use crate::sample::Access;
+use crate::scalar::{Parts, Real, RealExt, Size};
 
 /// A function from the paper's figures, on `[0, 1]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +34,8 @@ impl<T: Real> Study<'static, T> {
         if let Example::Wave(omega) = example {
             check_positive("omega", &omega)?;
         }
-        if let Some(domain) = fit.domains()?.iter().find(|domain| domain.infinite_side().is_some())
+        if let Some(domain) =
+            fit.0.domains()?.iter().find(|domain| domain.infinite_side().is_some())
         {
             let interval = format!("[{}, {}]", domain.ends[0].brief(), domain.ends[1].brief());
             return Err(Error::parameter("the interval", interval, "finite for this function"));
@@ -41,7 +43,7 @@ impl<T: Real> Study<'static, T> {
         let call = move |point: &Point<T>| {
             let [left, right] = point.distances.clone();
             let width = left.clone() + &right;
-            Ok((example.at(left / &width, right / width), f64::NEG_INFINITY))
+            Ok((example.at(left / &width, right / width), Size::ZERO))
         };
         let access = if T::SLOW { Access::Exact } else { Access::Distances };
         Ok(Study::of_call(fit, Box::new(call), access))

@@ -5,10 +5,10 @@ use std::f64::consts::LN_2;
 use super::Magnitude;
 use crate::approximant::{Chart, NodeRange};
 use crate::error::{Error, Result, Side};
-use crate::fit::sampler::{Sampler, optional, site_at_depth};
 use crate::limits::highest_degree;
 use crate::map::{Schedule, Site, check_length};
-use crate::scalar::{Parts, Real, RealExt, log2_sum, magnitude, map_indices};
+use crate::sample::{Sampler, optional};
+use crate::scalar::{Depth, Parts, Real, RealExt, log2_sum, magnitude, map_indices};
 use crate::series::Series;
 
 /// Steps of the grid on which errors are measured, for each step between nodes.
@@ -144,7 +144,7 @@ impl<T: Real> Bench<'_, T> {
     /// Where the interior error of a measurement is largest, for a message.
     pub(super) fn describe_worst(&self, row: &Measurement) -> String {
         let (piece, side, depth) = row.worst;
-        self.samplers[piece].domain.describe(&site_at_depth(side, depth, self.bits))
+        self.samplers[piece].domain.describe(&Site::at_depth(side, Depth(depth), self.bits))
     }
 
     /// `log₂` of the largest error beyond the cuts, which depends on neither degree nor basis.
@@ -225,14 +225,14 @@ impl<T: Real> Trial<'_, T> {
             let cut = chart.map.site(&chart.s(side as i64, 1));
             ends[side as usize] = beyond(sampler, &cut, &row(&nodes, node), scale, rounding)?;
             // Samples stop short of a cut that the type cannot reach, which leaves a kink there.
-            if cut.depth() > sampler.floors[side as usize].depth && misplaced.is_none() {
+            if cut.depth().0 > sampler.floors[side as usize].depth.0 && misplaced.is_none() {
                 rounding = rounding.max(ends[side as usize] + 1.0);
             }
         }
         let [interior, left, right, scale, rounding] =
             [on_grid.max(off_grid), ends[0], ends[1], scale, rounding].map(Magnitude);
         let worst = self.site(&T::from_int(index as i64, bits).over(count as i64));
-        let worst = (self.piece, worst.side, worst.depth());
+        let worst = (self.piece, worst.side, worst.depth().0);
         Ok(Measurement { degree, bits, interior, left, right, scale, rounding, worst })
     }
 }
@@ -260,7 +260,7 @@ fn peak<T: Real>(columns: &Parts<Vec<T>>) -> (f64, usize) {
     let (mut log2, mut high, mut low) = (f64::NEG_INFINITY, T::from_int(0, 53), T::from_int(0, 53));
     for index in 0..columns.re.len() {
         if !columns.iter().all(|part| low <= part[index] && part[index] <= high) {
-            let size = row(columns, index).log2_abs();
+            let size = row(columns, index).size().0;
             if size > log2 || size.is_nan() {
                 log2 = if size.is_nan() { f64::INFINITY } else { size };
                 high = T::from_log2(log2 - if columns.im.is_some() { 0.5 } else { 0.0 }, 53);
@@ -279,19 +279,19 @@ fn beyond<T: Real>(
     scale: f64,
     rounding: f64,
 ) -> Result<f64> {
-    let (side, floor) = (cut.side, sampler.floors[cut.side as usize].depth);
+    let (side, floor) = (cut.side, sampler.floors[cut.side as usize].depth.0);
     let at_end = sampler.raw_at_end(side)?;
-    let mut largest = at_end.as_ref().map_or(f64::NEG_INFINITY, |end| end.log2_distance(held));
+    let mut largest = at_end.as_ref().map_or(f64::NEG_INFINITY, |end| end.distance(held).0);
     let unsettled = |change: f64, size: f64, depth: f64| Error::Unsettled {
         side,
         end: sampler.domain.ends[side as usize].brief(),
         change: magnitude(change - size),
         distance: magnitude(-depth / LN_2),
     };
-    if cut.depth() >= floor {
+    if cut.depth().0 >= floor {
         // No sample can go beyond this cut, so f must have settled before it.
-        let before = optional(sampler.raw_at_depth(side, floor / 2.0))?;
-        return match before.map(|probe| probe.value.log2_distance(held)) {
+        let before = optional(sampler.raw_at_depth(side, Depth(floor / 2.0)))?;
+        return match before.map(|probe| probe.value.distance(held).0) {
             Some(change) if at_end.is_none() && change > scale - 7.0 => {
                 Err(unsettled(change, scale, floor))
             }
@@ -300,17 +300,17 @@ fn beyond<T: Real>(
     }
     let share = |k| Site { side, distance: cut.distance.clone().times(k).over(TAIL_STEPS) };
     for probe in sampler.probes(&(1..=TAIL_STEPS).map(share).collect::<Vec<_>>())? {
-        largest = largest.max(probe.value.log2_distance(held));
+        largest = largest.max(probe.value.distance(held).0);
     }
 
     // Steps in −log(distance) double until two in a row change f by a thousandth of the error.
-    let (mut depth, mut step) = (cut.depth(), 3.0);
+    let (mut depth, mut step) = (cut.depth().0, 3.0);
     let (mut last, mut change, mut quiet) = (held.clone(), f64::NEG_INFINITY, 0);
     while quiet < 2 && depth < floor {
         (depth, step) = ((depth + step).min(floor), 2.0 * step);
-        let Some(probe) = optional(sampler.raw_at_depth(side, depth))? else { break };
-        largest = largest.max(probe.value.log2_distance(held));
-        (change, last) = (probe.value.log2_distance(&last), probe.value);
+        let Some(probe) = optional(sampler.raw_at_depth(side, Depth(depth)))? else { break };
+        largest = largest.max(probe.value.distance(held).0);
+        (change, last) = (probe.value.distance(&last).0, probe.value);
         quiet = if change <= (largest - 10.0).max(rounding) { quiet + 1 } else { 0 };
     }
     if at_end.is_none() && change > (largest - 4.0).max(scale - 7.0) {

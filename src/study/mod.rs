@@ -19,6 +19,8 @@ mod cancellation;
 mod comparison;
 mod convergence;
 mod example;
+#[cfg(feature = "rug")]
+mod formula;
 mod magnitude;
 mod measure;
 mod profile;
@@ -39,10 +41,10 @@ pub use profile::Profile;
 pub use resolution::{Resolution, resolution};
 
 use crate::approximant::Point;
+use crate::builder::Fit;
 use crate::error::{Error, Result, Side};
-use crate::fit::sampler::Sampler;
-use crate::fit::{Access, Fit, Output, Reading, Source};
-use crate::scalar::Real;
+use crate::sample::{Access, Output, Reading, Sampler, Source, reading};
+use crate::scalar::{Real, Size};
 use measure::Bench;
 
 /// The most values in a list of degrees or constants.
@@ -77,7 +79,7 @@ impl<'a, T: Real> Study<'a, T> {
         fit: Fit<T>,
         function: impl Fn(T::Arg<'_>) -> O + Send + Sync + 'a,
     ) -> Self {
-        let call = move |point: &Point<T>| function(point.x.as_arg()).reading();
+        let call = move |point: &Point<T>| reading(function(point.x.as_arg()));
         Self::of_call(fit, Box::new(call), Access::PlainX)
     }
 
@@ -86,7 +88,7 @@ impl<'a, T: Real> Study<'a, T> {
         fit: Fit<T>,
         function: impl Fn(&Point<T>) -> O + Send + Sync + 'a,
     ) -> Self {
-        let call = move |point: &Point<T>| function(point).reading();
+        let call = move |point: &Point<T>| reading(function(point));
         Self::of_call(fit, Box::new(call), Access::Distances)
     }
 
@@ -102,12 +104,12 @@ impl<'a, T: Real> Study<'a, T> {
     /// Runs `work` on the function at one precision.
     fn with_bench<Y>(&self, bits: u32, work: impl FnOnce(Bench<T>) -> Result<Y>) -> Result<Y> {
         let source = Source::new(&*self.call, self.access);
-        let budget = self.fit.budget();
+        let budget = self.fit.0.budget();
         let mut samplers = Vec::new();
-        for (index, domain) in self.fit.clone().bits(bits).domains()?.into_iter().enumerate() {
+        for (index, domain) in self.fit.clone().bits(bits).0.domains()?.into_iter().enumerate() {
             let mut sampler = Sampler::new(&source, &budget, domain, index);
             for side in Side::BOTH {
-                sampler.calibrate(side, f64::NEG_INFINITY)?;
+                sampler.calibrate(side, Size::ZERO)?;
             }
             samplers.push(sampler);
         }

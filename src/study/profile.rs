@@ -6,9 +6,9 @@ use super::measure::values_at;
 use super::{Magnitude, Study};
 use crate::approximant::{Approximant, Chart, Piece};
 use crate::error::{Error, Result, Side};
-use crate::fit::sampler::{Sampler, optional, site_at_depth};
 use crate::map::{Map, Site};
-use crate::scalar::{Kernel, Parts, Real, RealExt, Value};
+use crate::sample::{Sampler, optional};
+use crate::scalar::{Depth, Kernel, Parts, Real, RealExt, Value};
 use crate::series::Series;
 
 /// Distances from each end at which the error is reported, for one piece at a low precision.
@@ -69,7 +69,7 @@ impl<T: Real> Study<'_, T> {
         })?;
         let moduli = |piece: &Piece<T>| {
             let modulus = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone());
-            (0..=piece.degree()).map(|k| Magnitude(modulus(k).log2_abs())).collect()
+            (0..=piece.degree()).map(|k| Magnitude(modulus(k).size().0)).collect()
         };
         let graphs = pieces.iter().map(|piece| Ok(graph(&rough(piece)?, pieces.len())));
         Ok(Profile {
@@ -85,8 +85,9 @@ fn errors_towards<T: Real>(
     samplers: &[Sampler<T>],
     pieces: &[Piece<T>],
 ) -> Result<Vec<(f64, Magnitude)>> {
-    let cut = |piece: &Piece<T>| piece.chart.map.site(&piece.chart.lengths[side as usize]).depth();
-    let floor = |sampler: &Sampler<T>| sampler.floors[side as usize].depth;
+    let cut =
+        |piece: &Piece<T>| piece.chart.map.site(&piece.chart.lengths[side as usize]).depth().0;
+    let floor = |sampler: &Sampler<T>| sampler.floors[side as usize].depth.0;
     let deepest = (1.25 * pieces.iter().map(cut).fold(10.0, f64::max))
         .min(samplers.iter().map(floor).fold(0.0, f64::max));
     // Squares put more points near the middle, where the nodes are densest in depth.
@@ -97,12 +98,12 @@ fn errors_towards<T: Real>(
     for (sampler, piece) in samplers.iter().zip(pieces) {
         let depths = (0..count).map(depth).take_while(|&depth| depth <= floor(sampler));
         let sites: Vec<Site<T>> =
-            depths.map(|depth| site_at_depth(side, depth, piece.domain.bits())).collect();
+            depths.map(|depth| Site::at_depth(side, Depth(depth), piece.domain.bits())).collect();
         for ((site, p), (_, largest)) in sites.iter().zip(piece.bounded_at(&sites)).zip(&mut errors)
         {
             let found = optional(values_at(sampler, std::slice::from_ref(site)))?;
             if let Some(f) = found.and_then(|columns| columns.into_rows().next()) {
-                let error = f.log2_distance(&p) + piece.weight.log2_factors(site).1;
+                let error = f.distance(&p).0 + piece.weight.decay(site).0;
                 *largest = largest.max(Magnitude(error));
             }
         }
@@ -116,7 +117,7 @@ fn errors_towards<T: Real>(
 /// The piece with no more bits, and so no more terms, than a graph needs.
 fn rough<T: Real>(piece: &Piece<T>) -> Result<Piece<T>> {
     let bits = piece.domain.bits().min(GRAPH_BITS);
-    let size = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone()).log2_abs();
+    let size = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone()).size().0;
     let sizes: Vec<f64> = (0..=piece.degree()).map(size).collect();
     let least = sizes.iter().copied().fold(f64::NEG_INFINITY, f64::max) - f64::from(bits);
     let degree = sizes.iter().rposition(|&size| size > least).unwrap_or(0).max(1);
@@ -159,7 +160,7 @@ fn extent<T: Real>(piece: &Piece<T>, from: Side) -> T {
     let first = if piece.exponents()[from as usize].is_below_zero() { -8 } else { -80 };
     let ladder = values_from(piece, from, (first..=160).map(offset).collect());
     let Some((_, limit)) = ladder.last() else { return width.clone() };
-    let gaps: Vec<f64> = ladder.iter().map(|(_, value)| value.log2_distance(limit)).collect();
+    let gaps: Vec<f64> = ladder.iter().map(|(_, value)| value.distance(limit).0).collect();
     let visible = gaps.iter().copied().fold(f64::NEG_INFINITY, f64::max) + 0.02_f64.log2();
     let last = gaps.iter().rposition(|&gap| gap > visible);
     last.map_or_else(|| width.clone(), |k| offset(first + k as i32 + 2))

@@ -4,8 +4,8 @@ use std::f64::consts::{LN_2, PI};
 
 use super::measure::chart_at;
 use super::{Example, Measurement, Study, boundary, theory};
+use crate::builder::Fit;
 use crate::error::{Error, Result};
-use crate::fit::Fit;
 use crate::limits;
 use crate::map::Schedule;
 use crate::scalar::{Real, RealExt};

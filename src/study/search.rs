@@ -29,11 +29,11 @@ impl<T: Real> Study<'_, T> {
     }
 
     pub(super) fn search(&self, usual_highest: usize) -> Result<Search> {
-        let tolerance = self.fit.log2_tolerance()?;
+        let tolerance = self.fit.0.tolerance()?.map(|tolerance| tolerance.0);
         let tolerance = tolerance
             .ok_or_else(|| Error::parameter("the tolerance", "missing", "given for this study"))?;
-        let bits = self.fit.working_bits()?;
-        let highest = self.fit.max_degree.unwrap_or(usual_highest).min(highest_measurable(bits));
+        let bits = self.fit.0.working_bits()?;
+        let highest = self.fit.0.max_degree.unwrap_or(usual_highest).min(highest_measurable(bits));
         if highest == 0 {
             return Err(Error::parameter("the highest degree", 0, "at least 1"));
         }

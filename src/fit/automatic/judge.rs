@@ -1,15 +1,44 @@
 //! Whether a grid has converged: first by its coefficients, then by samples off the grid.
 
 use super::Search;
-use super::model::{Finding, Shape};
+use super::model::Finding;
+use super::shape::Shape;
 use super::zoom::{Levels, zoom};
 use crate::approximant::Piece;
 use crate::error::{Result, Side};
-use crate::fit::band::Band;
+use crate::fit::error_budget::ErrorBudget;
 use crate::fit::grid::Grid;
-use crate::fit::spectrum::Spectrum;
-use crate::scalar::{Parts, Real, log2_sum};
-use crate::series::Series;
+use crate::scalar::{Bits, Depth, Parts, Real, Size};
+use crate::series::{Band, Series, Spectrum};
+
+/// Guards correctness: the largest error lies between the samples, this much above the largest seen.
+const ABOVE_MEASURED: Bits = Bits(0.15);
+/// Guards correctness: a slow tail this near to the target may be a cusp, whose error is a spike far
+/// narrower than a cell, and is followed down to the second level below the target.
+/// `a_weak_singularity_is_resolved_where_the_tolerance_allows` fails without it.
+const CUSP_LEVELS: [Bits; 2] = [Bits(4.0), Bits(7.0)];
+
+/// The rest only decide what is tried next; every piece is accepted by its estimate alone.
+/// A target needs this much above the rounding error; one that the caller gave may do with that less.
+const ABOVE_ROUNDING: Bits = Bits(2.5);
+const SQUEEZE: Bits = Bits(1.5);
+/// A measured error this near to the modelled rounding is rounding, and is allowed for with a margin.
+const NEAR_ROUNDING: Bits = Bits(2.0);
+const ROUNDING_MARGIN: Bits = Bits(0.5);
+/// A target this near to the scale leaves no digit to gain.
+const ONE_DIGIT: Bits = Bits(4.0);
+/// An end is to blame if its error is this much above the interior's.
+const END_STANDS_OUT: Bits = Bits(0.3);
+/// Top terms this near to the target that peak at a cut are the kink there.
+const KINK_LEVEL: Bits = Bits(3.0);
+/// A plateau is noise up to so much above known noise, or above the rounding error.
+const PLATEAU_LEVELS: [Bits; 2] = [Bits(2.0), Bits(1.5)];
+/// The target then rises so far above the plateau: usually, and at most; and by at least the last.
+const ABOVE_PLATEAU: [Bits; 3] = [Bits(4.0), Bits(8.0), Bits(0.5)];
+/// A grid that shows no decay is taken to need at least this many times its degree.
+const BLIND_GUESS: f64 = 1.2;
+/// The most times that a grid is judged again with a higher target.
+const ROUNDS: usize = 8;
 
 pub(super) enum Verdict<T> {
     Converged(Box<Piece<T>>),
@@ -42,7 +71,7 @@ struct Case<'a, T> {
     grid: &'a Grid<T>,
     series: &'a Parts<Series<T>>,
     spectrum: Spectrum<'a, T>,
-    rounding: f64,
+    rounding: Size,
 }
 
 impl<T: Real> Search<'_, '_, T> {
@@ -55,10 +84,11 @@ impl<T: Real> Search<'_, '_, T> {
         let (rounding, steepest) = grid.rounding();
         let mut case = Case { shape, grid, series, spectrum: Spectrum::new(series), rounding };
         // Each round but the last ends with a higher target, which the grid may meet.
-        for _ in 0..8 {
+        for _ in 0..ROUNDS {
             case.rounding = rounding.max(self.extra_rounding);
-            let floor = case.rounding + 2.5;
-            if floor > self.floor && floor > self.asked() + if self.goal.utmost { 0.0 } else { 1.5 }
+            let floor = case.rounding + ABOVE_ROUNDING;
+            if floor > self.floor
+                && floor > self.asked() + if self.goal.to_precision { Bits(0.0) } else { SQUEEZE }
             {
                 self.admit_noise(case.rounding, floor, self.describe(grid, steepest));
             }
@@ -85,19 +115,21 @@ impl<T: Real> Search<'_, '_, T> {
     fn verify(&mut self, case: &Case<T>) -> Result<Option<Verdict<T>>> {
         let Case { grid, spectrum, rounding, .. } = case;
         let (target, scale) = (self.target(), self.survey.scale);
-        let share =
-            |size: f64| if size == f64::NEG_INFINITY { 0.0 } else { (size - target).exp2() };
-        // The shares of the target: what the cuts leave out, rounding, the unseen terms, the dropped ones.
         let beyond_cuts = self.cut_level(Side::Left).max(self.cut_level(Side::Right));
-        let room = (0.97 - 2.5 * share(beyond_cuts)).clamp(0.4, 0.8) - share(*rounding);
-        let unseen = spectrum.unseen(target + (0.4 * room).max(0.0).log2());
-        let no_digit_to_gain = target > scale - 4.0 && self.obstacle.is_some();
-        if share(unseen) > 0.6 * room && !no_digit_to_gain {
+        let budget = ErrorBudget::new(target, beyond_cuts, *rounding);
+        let unseen = spectrum.unseen(budget.plainly_unseen());
+        let no_digit_to_gain = target > scale - ONE_DIGIT && self.obstacle.is_some();
+        if !budget.admits(unseen) && !no_digit_to_gain {
+            log::debug!(
+                "  not accepted: the terms beyond the grid are about {}, for a target of {}",
+                unseen - scale,
+                target - scale
+            );
             return Ok(None);
         }
-        let certain = log2_sum(unseen, *rounding);
-        let allowed = target + (room - share(unseen)).max(0.1).log2();
-        let useful = if self.goal.utmost { certain.max(self.asked() - 1.0) } else { allowed };
+        let (certain, allowed) = (unseen.plus(*rounding), budget.droppable(unseen));
+        let useful =
+            if self.goal.to_precision { certain.max(self.asked() - Bits(1.0)) } else { allowed };
         let (chopped, dropped) = spectrum.chop(allowed.min(useful));
 
         let depth = self.check_where_worst(case, chopped)?;
@@ -105,10 +137,15 @@ impl<T: Real> Search<'_, '_, T> {
             self.survey.measure(grid.chart.clone(), spectrum.truncated(chopped), grid.depths);
         let accuracy = &mut piece.accuracy;
         let measured = accuracy.interior;
-        accuracy.interior = log2_sum(dropped, certain).max(measured + 0.15);
+        accuracy.interior = dropped.plus(certain).max(measured + ABOVE_MEASURED);
+        // Between the samples of a tail, f may stray by half its level more.
         accuracy.ends =
-            accuracy.ends.map(|end| log2_sum(log2_sum(end, beyond_cuts.min(end) - 1.0), *rounding));
+            accuracy.ends.map(|end| end.plus(beyond_cuts.min(end) - Bits(1.0)).plus(*rounding));
+        let [error, seen] = [accuracy.error(), measured].map(|size| size.relative_to(scale));
         if accuracy.error() <= target || no_digit_to_gain {
+            log::debug!(
+                "  accepted at n = {chopped}: the error is {error}, of which samples show {seen}"
+            );
             let plateau = spectrum.decay(chopped, scale, target).map_or(0.0, |decay| decay.plateau);
             // Faint waves show only halfway down, where steady decay would have taken half the degree.
             let plateau = plateau
@@ -116,13 +153,18 @@ impl<T: Real> Search<'_, '_, T> {
                 .min(chopped as f64);
             let finding =
                 Finding { degree: chopped as f64, plateau, depth, is_measured: true, beyond: None };
-            self.model.observe(case.shape, grid.depths, self.digits(), finding);
+            self.model.observe(case.shape, grid.depths, self.gain(), finding);
             return Ok(Some(Verdict::Converged(Box::new(piece))));
         }
-        let is_to_blame =
-            |side: Side| accuracy.ends[side as usize] > target.max(accuracy.interior + 0.3);
-        if (*rounding..rounding + 2.0).contains(&measured) {
-            self.extra_rounding = measured + 0.5;
+        log::debug!(
+            "  not accepted: at n = {chopped} the error is {error}, for a target of {}",
+            target - scale
+        );
+        let is_to_blame = |side: Side| {
+            accuracy.ends[side as usize] > target.max(accuracy.interior + END_STANDS_OUT)
+        };
+        if (*rounding..*rounding + NEAR_ROUNDING).contains(&measured) {
+            self.extra_rounding = measured + ROUNDING_MARGIN;
         } else if let Some(side) =
             Side::BOTH.into_iter().find(|&side| is_to_blame(side) && self.can_deepen(side))
         {
@@ -135,7 +177,7 @@ impl<T: Real> Search<'_, '_, T> {
     }
 
     /// Takes fresh samples where the chopped series should be worst, and gives the depth there.
-    fn check_where_worst(&mut self, case: &Case<T>, chopped: usize) -> Result<f64> {
+    fn check_where_worst(&mut self, case: &Case<T>, chopped: usize) -> Result<Depth> {
         let Case { grid, spectrum, rounding, .. } = case;
         let (degree, target) = (grid.degree(), self.target());
         let cell =
@@ -146,12 +188,13 @@ impl<T: Real> Search<'_, '_, T> {
         let sites = [-1.5, -0.5, 0.5, 1.5].map(halfway);
         self.survey.check_at(&sites)?;
 
-        // The error at a cusp is a spike far narrower than a cell.
-        if spectrum.algebraic_tail(target) > (target - 4.0).max(rounding + 1.0) {
+        if spectrum.algebraic_tail(target) > (target - CUSP_LEVELS[0]).max(*rounding + Bits(1.0)) {
             let band = spectrum.band(degree / 2, true);
             if !band.widespread && band.cells_from_cut(degree) > 2.0 {
-                let levels =
-                    Levels { residual: band.sup, negligible: (target - 7.0).max(*rounding) };
+                let levels = Levels {
+                    residual: band.sup,
+                    negligible: (target - CUSP_LEVELS[1]).max(*rounding),
+                };
                 let start = T::from_f64(band.peak, self.survey.bits());
                 let cusp = zoom(&self.survey.sampler, grid, Some(case.series), start, levels)?;
                 self.survey.check_at(&[cusp.site])?;
@@ -162,16 +205,24 @@ impl<T: Real> Search<'_, '_, T> {
 
     /// Raises the floor over a plateau in the coefficients, if rounding or known noise explains it.
     fn admits_plateau(&mut self, case: &Case<T>) -> bool {
-        let (noise, target) =
-            (if self.is_noisy { self.floor + 2.0 } else { case.rounding + 1.5 }, self.target());
-        if case.spectrum.plateau().is_none_or(|level| level > noise + 1.0) {
+        let (noise, target) = (
+            if self.is_noisy {
+                self.floor + PLATEAU_LEVELS[0]
+            } else {
+                case.rounding + PLATEAU_LEVELS[1]
+            },
+            self.target(),
+        );
+        if case.spectrum.plateau().is_none_or(|level| level > noise + Bits(1.0)) {
             return false;
         }
         let band = case.spectrum.band(case.grid.degree() / 2, true);
-        let floor = (band.sup + 4.0).max(target + 0.5).min(band.sup.max(case.rounding) + 8.0);
+        let [usually, most, least] = ABOVE_PLATEAU;
+        let floor =
+            (band.sup + usually).max(target + least).min(band.sup.max(case.rounding) + most);
         let admits = band.sup < noise && floor > target;
         if admits {
-            self.admit_noise(band.sup + 1.0, floor, self.describe(case.grid, band.peak));
+            self.admit_noise(band.sup + Bits(1.0), floor, self.describe(case.grid, band.peak));
         }
         admits
     }
@@ -182,7 +233,8 @@ impl<T: Real> Search<'_, '_, T> {
         let (degree, target) = (grid.degree(), self.target());
         let top = spectrum.band(degree * 3 / 4, true);
         let side = if top.peak < 0.5 { Side::Left } else { Side::Right };
-        let at_cut = top.cells_from_cut(degree) <= 1.0 && top.sup < target + 3.0 && !top.widespread;
+        let at_cut =
+            top.cells_from_cut(degree) <= 1.0 && top.sup < target + KINK_LEVEL && !top.widespread;
         if at_cut && self.can_deepen(side) && spectrum.plateau().is_some() {
             return Ok(Verdict::Kink(side));
         }
@@ -201,7 +253,7 @@ impl<T: Real> Search<'_, '_, T> {
                 beyond: Some(degree as f64),
             },
             None => Finding {
-                degree: 1.2 * degree as f64,
+                degree: BLIND_GUESS * degree as f64,
                 plateau: 0.0,
                 depth,
                 is_measured: false,
@@ -209,7 +261,7 @@ impl<T: Real> Search<'_, '_, T> {
             },
         };
         let promising = finding.is_measured;
-        self.model.observe(case.shape, grid.depths, self.digits(), finding);
+        self.model.observe(case.shape, grid.depths, self.gain(), finding);
         Ok(Verdict::Unresolved { promising, suspect: None })
     }
 }

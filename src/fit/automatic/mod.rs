@@ -1,12 +1,12 @@
 //! The automatic fit of one piece: sample a grid, judge it, and choose the next.
 //!
-//! `docs/automatic.md` explains the steps. Sizes are `log₂` of absolute values unless they are
-//! called relative.
+//! `docs/automatic.md` explains the steps.
 
 mod diagnosis;
 mod judge;
 mod model;
 mod plan;
+mod shape;
 mod target;
 mod waves;
 mod zoom;
@@ -15,48 +15,30 @@ use diagnosis::Stop;
 use judge::Verdict;
 use model::Model;
 use plan::Plan;
-pub(super) use plan::check_digits;
+pub(super) use plan::check_gain;
 
+use super::goal::{Attempt, Goal};
 use super::grid::Grid;
-use super::survey::Survey;
 use crate::approximant::Piece;
 use crate::error::{Error, Result};
-use crate::map::{MapKind, Site};
-use crate::scalar::Real;
+use crate::map::Site;
+use crate::sample::Survey;
+use crate::scalar::{Bits, Real, Size};
 
-/// What is asked of a piece.
-#[derive(Clone)]
-pub(super) struct Goal<T> {
-    /// Relative.
-    pub(super) tolerance: f64,
-    /// Whether to stop as near to the rounding error as is useful, not just within the tolerance.
-    pub(super) utmost: bool,
-    /// Whether to go on to other shapes after a success.
-    pub(super) shorten: bool,
-    pub(super) kind: Option<MapKind>,
-    pub(super) alpha: Option<T>,
-    pub(super) max_degree: usize,
-}
-
-/// A piece, and what kept it from the tolerance if it missed.
-pub(super) struct Attempt<T> {
-    pub(super) piece: Piece<T>,
-    pub(super) obstacle: Option<Error>,
-    /// Whether the series converged, if only to a higher level than was asked.
-    pub(super) converged: bool,
-}
+/// About so many samples go to the cuts and the checks of each grid.
+const CHECK_SAMPLES: usize = 64;
 
 struct Search<'s, 'a, T> {
     survey: &'s mut Survey<'a, T>,
     goal: &'s Goal<T>,
     model: Model,
     /// The least error that can be reached, and why.
-    floor: f64,
+    floor: Size,
     obstacle: Option<Error>,
     /// By how many bits each cut has been moved beyond its usual level.
-    deeper: [f64; 2],
+    deeper: [Bits; 2],
     /// A rounding error that was measured and exceeds the modelled one.
-    extra_rounding: f64,
+    extra_rounding: Size,
     is_noisy: bool,
     has_measured_waves: bool,
     /// Changes of shape on the model's advice. After a few, only doubling is left, which must end.
@@ -68,10 +50,10 @@ pub(super) fn fit<T: Real>(survey: &mut Survey<T>, goal: &Goal<T>) -> Result<Att
         survey,
         goal,
         model: Model::new(goal.kind, goal.alpha.as_ref().map(T::to_f64)),
-        floor: f64::NEG_INFINITY,
+        floor: Size::ZERO,
         obstacle: None,
-        deeper: [0.0; 2],
-        extra_rounding: f64::NEG_INFINITY,
+        deeper: [Bits(0.0); 2],
+        extra_rounding: Size::ZERO,
         is_noisy: false,
         has_measured_waves: false,
         changes: 0,
@@ -98,6 +80,11 @@ impl<T: Real> Search<'_, '_, T> {
         let mut best: Option<Piece<T>> = None;
         loop {
             let (degree, series) = (grid.degree(), grid.series());
+            log::debug!(
+                "grid of {degree} on {}: {}",
+                self.survey.sampler.domain.brief(),
+                grid.chart
+            );
             let verdict = self.judge(&plan.shape, &grid, &series)?;
             let mut next = Plan { shape: plan.shape.clone(), degree: 2 * degree };
             let mut recut = matches!(verdict, Verdict::Kink(_));
@@ -107,6 +94,7 @@ impl<T: Real> Search<'_, '_, T> {
                         Some(best.filter(|best| best.degree() <= piece.degree()).unwrap_or(*piece));
                 }
                 Verdict::Kink(side) => {
+                    log::debug!("  the error is the kink at the {side} cut, which moves outwards");
                     self.deepen(side);
                     next.degree = degree;
                 }
@@ -133,13 +121,14 @@ impl<T: Real> Search<'_, '_, T> {
                 let Some(shorter) = self.shorter_than(piece.degree(), grid.depths, spent) else {
                     return Ok(Attempt { piece, obstacle: self.obstacle, converged: true });
                 };
+                log::debug!("  another map promises a shorter series");
                 (best, next) = (Some(piece), shorter);
             }
 
             next.degree = next.degree.min(self.goal.max_degree);
             let same_chart = next.shape == plan.shape && !recut;
             let reuses = same_chart && next.degree.is_multiple_of(degree);
-            let cost = next.degree - usize::from(reuses) * degree + 64;
+            let cost = next.degree - usize::from(reuses) * degree + CHECK_SAMPLES;
             if best.is_none() && cost > self.survey.sampler.budget.left() {
                 return self.give_up(&grid, series, Stop::Samples);
             } else if best.is_none() && same_chart && next.degree <= degree + degree / 8 {

@@ -1,14 +1,17 @@
 //! The shape and the degree of the next grid.
 
-use super::Search;
-use super::model::{Model, Shape};
+use super::model::Model;
+use super::shape::Shape;
+use super::{CHECK_SAMPLES, Search};
 use crate::dct::fast_degree;
 use crate::error::{Error, Result};
 use crate::fit::grid::Grid;
 use crate::limits::{DEGREE_TIMES_BITS, highest_degree};
-use crate::scalar::Real;
+use crate::scalar::{Bits, Depth, Real};
 
-/// A grid is this much finer than the degree predicted for it. Empirical, as are the others here.
+/// All of these only save samples or terms. A grid is this much finer than the degree predicted for
+/// it, and has so many more nodes.
+const SPARE_NODES: f64 = 8.0;
 const HEADROOM: f64 = 1.25;
 /// The same where the degree comes from measured waves: usually, and at the level of rounding, which
 /// takes a quarter of the terms to recognise.
@@ -21,6 +24,17 @@ const SAMPLES_PER_DEGREE: f64 = 7.5;
 const TRIMMED: f64 = 0.8;
 /// From this degree on, memory counts as well as samples.
 const LONG_GRID: usize = 1 << 15;
+/// A prediction may be too high by the reciprocal of this, so only this share counts against a limit.
+const SURE_SHARE: f64 = 0.8;
+/// Where samples are dear and the degree is above this, a coarse grid first tells how fine the real one must be.
+const PILOT_ABOVE: f64 = 256.0;
+/// Rounding takes so many bits beyond those of the degree, and a gain this near to the rest is at its level.
+const ROUNDING: Bits = Bits(3.0);
+const NEAR_ROUNDING: Bits = Bits(4.0);
+/// No shape is shorter than this multiple of the degree of a plain power.
+const NEARLY_PLAIN: f64 = 1.1;
+/// Shortening may always take so many samples.
+const SPARE_SAMPLES: f64 = 40.0;
 
 /// A grid that is yet to be sampled.
 pub(super) struct Plan {
@@ -29,7 +43,7 @@ pub(super) struct Plan {
 }
 
 fn check_degree_for(predicted: f64, bits: u32) -> Result<()> {
-    if 0.8 * predicted > highest_degree(bits) as f64 {
+    if SURE_SHARE * predicted > highest_degree(bits) as f64 {
         let needed = format!("about {predicted:.0} × {bits}");
         return Err(Error::limit("n times the precision", needed, DEGREE_TIMES_BITS));
     }
@@ -37,29 +51,29 @@ fn check_degree_for(predicted: f64, bits: u32) -> Result<()> {
 }
 
 /// Refuses, before any sample is taken, so many bits that even `f(x) = x` would be past the limit.
-pub(crate) fn check_digits(digits: f64, bits: u32) -> Result<()> {
-    let depths = [digits.max(2.0) * std::f64::consts::LN_2; 2];
-    check_degree_for(Model::new(None, None).plain().own_degree(depths, digits), bits)
+pub(crate) fn check_gain(gain: Bits, bits: u32) -> Result<()> {
+    let depths = [gain.max(Bits(2.0)).depth(); 2];
+    check_degree_for(Model::new(None, None).plain().own_degree(depths, gain), bits)
 }
 
 impl<T: Real> Search<'_, '_, T> {
     /// A quick degree that should hold a series predicted to need `predicted`.
     fn degree_for(&self, predicted: f64) -> usize {
         let limit = self.goal.max_degree;
-        fast_degree::<T>((predicted * HEADROOM + 8.0).min(limit as f64) as usize).min(limit)
+        fast_degree::<T>((predicted * HEADROOM + SPARE_NODES).min(limit as f64) as usize).min(limit)
     }
 
     /// The degree that a function with no difficulty but at its ends would need.
-    fn plain_degree(&self, depths: [f64; 2]) -> f64 {
-        self.model.plain().own_degree(depths, self.digits())
+    fn plain_degree(&self, depths: [Depth; 2]) -> f64 {
+        self.model.plain().own_degree(depths, self.gain())
     }
 
     pub(super) fn first_plan(&mut self) -> Result<Plan> {
         let (depths, bits) = (self.depths()?, self.survey.bits());
         let plain = self.plain_degree(depths);
         check_degree_for(plain, bits)?;
-        // Where samples are dear, a coarse grid first tells how fine the real one must be.
-        let degree = match T::SLOW && plain > 256.0 {
+
+        let degree = match T::SLOW && plain > PILOT_ABOVE {
             true => (plain as usize / 5).next_power_of_two().min(self.goal.max_degree),
             false => self.degree_for(plain),
         };
@@ -80,13 +94,13 @@ impl<T: Real> Search<'_, '_, T> {
         }
         self.model.observe_waves(shape, grid.depths, &waves);
         self.changes += 1;
-        // Rounding grows with the degree, and will leave no more digits than this to gain.
+        // Rounding grows with the degree, and will leave no more than this to gain.
         let steepest = waves.iter().map(|wave| wave.degree).fold(0.0, f64::max);
-        let most = (f64::from(self.survey.bits()) - steepest.log2() - 3.0).max(1.0);
-        let (shape, predicted) = self.model.best(grid.depths, self.digits().min(most));
-        let headroom = WAVE_HEADROOMS[usize::from(self.digits() > most - 4.0)];
+        let most = (Bits::of(self.survey.bits()) - Bits(steepest.log2()) - ROUNDING).max(Bits(1.0));
+        let (shape, predicted) = self.model.best(grid.depths, self.gain().min(most));
+        let headroom = WAVE_HEADROOMS[usize::from(self.gain() > most - NEAR_ROUNDING)];
         let degree = self.degree_for(predicted * headroom / HEADROOM);
-        let affordable = degree + 64 < self.survey.sampler.budget.left();
+        let affordable = degree + CHECK_SAMPLES < self.survey.sampler.budget.left();
         Ok(affordable.then_some(Plan { shape, degree }))
     }
 
@@ -114,7 +128,7 @@ impl<T: Real> Search<'_, '_, T> {
         if !promising {
             if let Some(shape) = self
                 .model
-                .narrowed(shape, grid.depths, self.digits(), degree)
+                .narrowed(shape, grid.depths, self.gain(), degree)
                 .filter(|_| self.changes == 0)
             {
                 self.changes += 1;
@@ -126,7 +140,7 @@ impl<T: Real> Search<'_, '_, T> {
                 && degree as f64 > self.plain_degree(grid.depths);
             self.changes += u32::from(due && self.changes > 0);
             let degree =
-                self.degree_for(all_round.own_degree(grid.depths, self.digits())).max(degree);
+                self.degree_for(all_round.own_degree(grid.depths, self.gain())).max(degree);
             return due.then_some(Plan { shape: all_round, degree });
         }
         self.changes += 1;
@@ -142,7 +156,7 @@ impl<T: Real> Search<'_, '_, T> {
             true => (multiple, multiple - degree),
             false => (fast_degree::<T>(finer), finer),
         };
-        let (other, predicted) = self.model.best(grid.depths, self.digits());
+        let (other, predicted) = self.model.best(grid.depths, self.gain());
         let fresh = self.degree_for(predicted);
         let switch =
             if self.goal.shorten { predicted < WORTHWHILE * needed - 2.0 } else { fresh < cost };
@@ -156,19 +170,22 @@ impl<T: Real> Search<'_, '_, T> {
     pub(super) fn shorter_than(
         &mut self,
         degree: usize,
-        depths: [f64; 2],
+        depths: [Depth; 2],
         spent: usize,
     ) -> Option<Plan> {
         let to_beat = WORTHWHILE * degree as f64 - 2.0;
         self.changes += 1;
-        if !self.goal.shorten || self.changes > 7 || to_beat < 1.1 * self.plain_degree(depths) {
+        if !self.goal.shorten
+            || self.changes > 7
+            || to_beat < NEARLY_PLAIN * self.plain_degree(depths)
+        {
             return None;
         }
-        let (shape, predicted) = self.model.best(depths, self.digits());
+        let (shape, predicted) = self.model.best(depths, self.gain());
         // The grid is fine enough to show a smaller gain than the one predicted.
         let hedged = predicted.midpoint(to_beat);
         let degree = self.degree_for(hedged);
-        let affordable = (spent + degree) as f64 <= SAMPLES_PER_DEGREE * hedged + 40.0
+        let affordable = (spent + degree) as f64 <= SAMPLES_PER_DEGREE * hedged + SPARE_SAMPLES
             && 2 * degree + 1024 < self.survey.sampler.budget.left();
         (predicted < to_beat && affordable).then_some(Plan { shape, degree })
     }

@@ -5,15 +5,26 @@
 
 use crate::error::Result;
 use crate::fit::grid::Grid;
-use crate::fit::sampler::Sampler;
 use crate::map::Site;
-use crate::scalar::{Parts, Real, RealExt};
+use crate::sample::Sampler;
+use crate::scalar::{Bits, Depth, Parts, Real, RealExt, Size};
 use crate::series::Series;
 
 pub(super) const ORDER: usize = 8;
 const REACH: i64 = 12;
 /// A fall by this many bits at one quartering counts as smooth.
-const SMOOTH_FALL: f64 = 12.0;
+const SMOOTH_FALL: Bits = Bits(12.0);
+/// A smooth error is explained once its differences are this far below it.
+const EXPLAINED: Bits = Bits(8.0);
+/// A feature that the grid has missed is steeper than it knew, and feels so many last bits of `x`.
+const POSITION_ROUNDING: Bits = Bits(3.0);
+/// An error persists if after so many quarterings it has fallen by less than this.
+const PERSISTENT_STEPS: usize = 4;
+const PERSISTENT_FALL: Bits = Bits(3.0);
+/// A series resolves a feature with about this many times fewer nodes than a stencil needs.
+const STENCIL_EXCESS: f64 = 16.0;
+/// Beyond this depth, `x` is no `f64`.
+const DEEPEST_DECIMAL: Depth = Depth(700.0);
 
 pub(super) struct Zoom<T> {
     /// Whether the function turned out smooth, as opposed to singular or noisy.
@@ -27,12 +38,12 @@ pub(super) struct Zoom<T> {
     pub(super) x: String,
 }
 
-/// The sizes that decide when to stop, as `log₂`.
+/// The sizes that decide when to stop.
 pub(super) struct Levels {
     /// The error to be explained.
-    pub(super) residual: f64,
+    pub(super) residual: Size,
     /// What is too small to matter.
-    pub(super) negligible: f64,
+    pub(super) negligible: Size,
 }
 
 /// The differences of an order, halved at each, so that they never outgrow the values.
@@ -55,7 +66,7 @@ pub(super) fn zoom<T: Real>(
     // At the spacing of the nodes, the stencil might see no error at all.
     let mut step = u.int(2).over(5 * grid.degree().max(16) as i64);
     let finest = -f64::from(sampler.bits().min(66) - 4);
-    let (mut last, mut smooth_from, mut seen) = (f64::NEG_INFINITY, None, Vec::new());
+    let (mut last, mut smooth_from, mut seen) = (Size::ZERO, None, Vec::new());
     loop {
         let centre = u;
         let at = |k: i64| step.clone().times(k) + &centre;
@@ -72,20 +83,17 @@ pub(super) fn zoom<T: Real>(
                 values.into_iter().zip(fitted).map(|(f, p)| f.zip(p).map(|(f, p)| f - p)).collect();
         }
         let steps = differences(values, 1);
-        let slope = steps.iter().map(Parts::log2_abs).fold(f64::NEG_INFINITY, f64::max) + 1.0
-            - step.log2_abs();
+        let slope = Size::largest(steps.iter().map(Parts::size)) + Bits(1.0) - step.ratio();
         let differences = differences(steps, ORDER - 1);
-        let sizes = differences.iter().map(|difference| difference.log2_abs()).enumerate();
-        let (index, level) = sizes
-            .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best });
+        let (index, level) = Size::worst(0, differences.iter().map(Parts::size).enumerate());
         u = at(index as i64 + ORDER as i64 / 2 - REACH);
 
         seen.push(level);
         let resolution = 1.0 / step.to_f64();
         let fell = level <= last - SMOOTH_FALL;
         if fell {
-            // A feature that the grid has missed is steeper than it knew, and feels more of the rounding of x.
-            levels.negligible = levels.negligible.max(slope + 3.0 - f64::from(sampler.bits()));
+            levels.negligible =
+                levels.negligible.max(slope + POSITION_ROUNDING - Bits::of(sampler.bits()));
         }
         let faint = level <= levels.negligible;
         smooth_from = if fell {
@@ -93,11 +101,11 @@ pub(super) fn zoom<T: Real>(
         } else {
             smooth_from.filter(|_| faint)
         };
-        let explained = fell && level < levels.residual - 8.0;
+        let explained = fell && level < levels.residual - EXPLAINED;
         if explained || faint || step.log2_abs() < finest {
             // At high precision, the finest step comes before a smooth function has fallen far enough.
             let degree = if fell || faint {
-                smooth_from.unwrap_or(resolution) / 16.0
+                smooth_from.unwrap_or(resolution) / STENCIL_EXCESS
             } else {
                 f64::INFINITY
             };
@@ -108,10 +116,15 @@ pub(super) fn zoom<T: Real>(
                 &chart.site_at(&(step.times(2) + &u)),
             );
             let x = x.unwrap_or_else(|| sampler.domain.describe(&site));
-            let smooth = degree.is_finite() && (smooth_from.is_some() || last == f64::NEG_INFINITY);
-            let highest =
-                |skip: usize| seen.iter().skip(skip).copied().fold(f64::NEG_INFINITY, f64::max);
-            return Ok(Zoom { smooth, persistent: highest(4) > highest(0) - 3.0, degree, site, x });
+            let smooth = degree.is_finite() && (smooth_from.is_some() || last == Size::ZERO);
+            let highest = |skip: usize| Size::largest(seen.iter().skip(skip).copied());
+            return Ok(Zoom {
+                smooth,
+                persistent: highest(PERSISTENT_STEPS) > highest(0) - PERSISTENT_FALL,
+                degree,
+                site,
+                x,
+            });
         }
         (last, step) = (level, step.ldexp(-2));
     }
@@ -125,7 +138,7 @@ fn shortest_between<T: Real>(
 ) -> Option<String> {
     let domain = &sampler.domain;
     let [from, to] = [low, high].map(|site| domain.point(site, 0, 0).x.to_f64());
-    if domain.bits_lost(low) > 30 || !(to - from).is_finite() || low.depth() > 700.0 {
+    if domain.bits_lost(low) > 30 || !(to - from).is_finite() || low.depth() > DEEPEST_DECIMAL {
         return None;
     }
     let middle = from + (to - from) / 2.0;

@@ -2,9 +2,9 @@
 
 use crate::dct::repays_threads;
 use crate::error::{Result, Side};
-use crate::fit::sampler::{Probe, Sampler, optional};
 use crate::map::Site;
-use crate::scalar::{Real, RealExt, map_indices, simple_fraction};
+use crate::sample::{Probe, Sampler, optional};
+use crate::scalar::{Ratio, Real, RealExt, map_indices, simple_fraction};
 
 /// The samples that measure an exponent are this many octaves apart.
 const OCTAVES: i64 = 16;
@@ -19,12 +19,12 @@ pub(super) struct Power<T> {
 }
 
 impl<T: Real> Power<T> {
-    /// The power that `f` follows at an end to within `2^tolerance`, less any whole power, and a
+    /// The power that `f` follows at an end to within a tolerance, less any whole power, and a
     /// sample so near to the end that it stands for the limit.
     pub(super) fn of_end(
         sampler: &Sampler<T>,
         side: Side,
-        tolerance: f64,
+        tolerance: Ratio,
     ) -> Result<Option<(Self, Probe<T>)>> {
         let (one, bits) = (sampler.domain.width.int(1), i64::from(sampler.bits()));
         let probe = |k: i64| {
@@ -36,14 +36,14 @@ impl<T: Real> Power<T> {
             return Ok(None);
         };
         let ratio = first.ratio_to(&second);
-        let drift = (second.ratio_to(&last) / &ratio).plus(-1).log2_abs();
+        let drift = (second.ratio_to(&last) / &ratio).plus(-1).ratio();
         if !(ratio.is_above_zero() && drift < tolerance) {
             return Ok(None);
         }
         let rough = ratio.log2_abs() / OCTAVES as f64;
         let is_exact = |&(above, below): &(i64, i64)| {
             let residual = raised(&ratio, below).ldexp(-above * OCTAVES).plus(-1);
-            residual.log2_abs() < tolerance + (below as f64).log2()
+            residual.ratio() < tolerance + Ratio::of(below as f64)
         };
         let power = match simple_fraction(rough).filter(is_exact) {
             _ if !(-1.0 + 1e-6..1e3).contains(&rough) => return Ok(None),
@@ -82,17 +82,17 @@ impl<T: Real> Powers<T> {
         factors.reduce(|a, b| a * b).unwrap_or_else(|| site.distance.int(1))
     }
 
-    /// `log₂` of the weight times `√(t(1 − t))`, which is `dt/dθ` for `t = sin²(θ/2)`.
-    pub(super) fn log2_density(&self, site: &Site<T>) -> f64 {
+    /// The weight times `√(t(1 − t))`, which is `dt/dθ` for `t = sin²(θ/2)`.
+    pub(super) fn density(&self, site: &Site<T>) -> Ratio {
         let near = site.distance.log2_abs();
         let far = (1.0 - near.exp2()).log2();
         let power = |side: usize| self.0[side].exponent.to_f64() + 0.5;
-        near * power(site.side as usize) + far * power(1 - site.side as usize)
+        Ratio(near * power(site.side as usize) + far * power(1 - site.side as usize))
     }
 
-    /// `log₂` of a bound on the integral of the weight, which is at most 6 times too high.
-    pub(super) fn log2_integral(&self) -> f64 {
-        self.0.iter().map(|power| (power.exponent.to_f64() + 1.0).recip()).sum::<f64>().log2()
+    /// A bound on the integral of the weight, which is at most 6 times too high.
+    pub(super) fn integral_bound(&self) -> Ratio {
+        Ratio::of(self.0.iter().map(|power| (power.exponent.to_f64() + 1.0).recip()).sum())
     }
 
     /// The integral of the weight, which is Euler's `B(a + 1, b + 1)`.

@@ -1,51 +1,10 @@
-//! What a closure may return, and what a failed fit does.
+//! What a failed fit returns.
 
 use std::fmt;
 
-use super::Reading;
 use crate::approximant::Approximant;
-use crate::error::{Error, Result};
-use crate::scalar::{Real, Value};
-
-/// What a closure may return: a [`Value`] over `T`, or a `Result` of one.
-///
-/// The error of a `Result` stops the fit and comes back as [`Error::Function`]. The trait is sealed.
-pub trait Output<T: Real>: IntoReading<T> {
-    /// The type of the values.
-    type Value: Value<Real = T>;
-}
-
-/// No other crate can name this, which seals [`Output`].
-#[doc(hidden)]
-pub trait IntoReading<T> {
-    fn reading(self) -> Result<Reading<T>>;
-}
-
-impl<V: Value> Output<V::Real> for V {
-    type Value = V;
-}
-
-impl<V: Value> IntoReading<V::Real> for V {
-    #[inline]
-    fn reading(self) -> Result<Reading<V::Real>> {
-        Ok((self.into_parts(), f64::NEG_INFINITY))
-    }
-}
-
-type Boxed = Box<dyn std::error::Error + Send + Sync>;
-
-impl<V: Value, E: Into<Boxed>> Output<V::Real> for Result<V, E> {
-    type Value = V;
-}
-
-impl<V: Value, E: Into<Boxed>> IntoReading<V::Real> for Result<V, E> {
-    fn reading(self) -> Result<Reading<V::Real>> {
-        // This crate's own errors, from an approximant or a formula inside the closure, stay typed.
-        let unboxed =
-            |error: E| error.into().downcast::<Error>().map_or_else(Error::Function, |own| *own);
-        self.map_err(unboxed)?.reading()
-    }
-}
+use crate::error::Error;
+use crate::scalar::Value;
 
 /// A fit that failed: the cause, and the best attempt. `?` turns it into its [`Error`].
 ///

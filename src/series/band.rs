@@ -4,32 +4,34 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use super::{Series, SineSeries};
 use crate::dct::fast_degree;
-use crate::scalar::Parts;
-use crate::series::{Series, SineSeries};
+use crate::scalar::{Parts, Size};
 
 /// Beyond this degree, a band is measured by its envelope.
 const LONG: usize = 1 << 12;
 /// A square counts as large down to this share of the largest.
 const LARGE: f64 = 1.0 / 64.0;
+/// The error at a singularity is large on fewer cells than about this.
+const WIDE_CELLS: usize = 24;
 
-pub(super) struct Band {
-    /// `log₂` of its largest modulus.
-    pub(super) sup: f64,
+pub(crate) struct Band {
+    /// Its largest modulus.
+    pub(crate) sup: Size,
     /// The `u` of the sup.
-    pub(super) peak: f64,
+    pub(crate) peak: f64,
     /// Whether it is large over many cells, as noise is and a singularity is not.
-    pub(super) widespread: bool,
+    pub(crate) widespread: bool,
 }
 
 impl Band {
     /// `Σ terms[j] cos((first + j)πu)`, for terms from a series of this degree.
-    pub(super) fn of(terms: Parts<Vec<f64>>, first: usize, degree: usize) -> Self {
+    pub(crate) fn of(terms: Parts<Vec<f64>>, first: usize, degree: usize) -> Self {
         if degree > LONG { by_envelope(terms, degree) } else { by_values(terms, first, degree) }
     }
 
     /// How many cells of a grid lie between the peak and the nearer cut.
-    pub(super) fn cells_from_cut(&self, degree: usize) -> f64 {
+    pub(crate) fn cells_from_cut(&self, degree: usize) -> f64 {
         self.peak.min(1.0 - self.peak) * degree as f64
     }
 }
@@ -52,9 +54,9 @@ fn by_values(terms: Parts<Vec<f64>>, first: usize, degree: usize) -> Band {
     let (peak, most) = largest(squares.iter().copied());
     let large = squares.iter().filter(|&&square| square > LARGE * most).count();
     Band {
-        sup: most.log2() / 2.0,
+        sup: Size(most.log2() / 2.0),
         peak: peak as f64 / count as f64,
-        widespread: large > (count / 8).clamp(20, 48),
+        widespread: large > (count / 8).clamp(WIDE_CELLS * 5 / 6, 2 * WIDE_CELLS),
     }
 }
 
@@ -99,9 +101,9 @@ fn by_envelope(terms: Parts<Vec<f64>>, degree: usize) -> Band {
     let mut cells = 0.0;
     let widespread = (0..=count).any(|j| {
         cells += share_large(j) * degree as f64 / count as f64;
-        cells > 24.0
+        cells > WIDE_CELLS as f64
     });
-    Band { sup: most.log2() / 2.0, peak: (peak as f64 + offset) / count as f64, widespread }
+    Band { sup: Size(most.log2() / 2.0), peak: (peak as f64 + offset) / count as f64, widespread }
 }
 
 #[cfg(test)]
@@ -123,7 +125,7 @@ mod tests {
                 let terms = Parts { re: run(0.0), im: is_complex.then(|| run(2.0)) };
                 let (plain, quick) =
                     (by_values(terms.clone(), first, degree), by_envelope(terms, degree));
-                assert!((plain.sup - quick.sup).abs() < 0.35, "{} {}", plain.sup, quick.sup);
+                assert!((plain.sup - quick.sup).0.abs() < 0.35, "{} {}", plain.sup, quick.sup);
                 assert!(cell.is_none_or(|cell| (quick.peak * degree as f64 - cell).abs() < 0.25));
                 assert_eq!(plain.widespread, quick.widespread);
                 assert!(first > degree / 2 || quick.widespread == cell.is_none());

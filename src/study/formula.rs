@@ -2,11 +2,12 @@
 
 use num_complex::Complex;
 
+use super::Study;
+use crate::builder::Fit;
 use crate::error::Result;
 use crate::expr::Formula;
-use crate::fit::{Access, Fit};
+use crate::sample::Access;
 use crate::scalar::{Real, Value};
-use crate::study::Study;
 
 impl<T: Real> Study<'static, T> {
     /// A study of a real or complex formula. With [`Fit::on_exact`] the ends stay exact as the
@@ -25,5 +26,5 @@ impl<T: Real> Study<'static, T> {
 
 fn bound<V: Value>(fit: Fit<V::Real>, formula: &Formula) -> Result<Study<'static, V::Real>> {
     let function = fit.bind::<V>(formula)?;
-    Ok(Study::new_at(fit, function).with_access(Access::Exact))
+    Ok(Study::new_at(fit, function).with_access(Access::Enclosed))
 }

@@ -2,20 +2,29 @@
 //! also serve, later, to check every fit at points off its grid.
 
 use super::ladder::{Exponent, Ladder, Limit};
-use super::sampler::{Access, Budget, Probe, Sampler, Source, optional};
 use super::tail::Tail;
-use crate::approximant::{Accuracy, Chart, Domain, Piece, Weight};
+use super::{Budget, Probe, Sampler, Source, optional};
+use crate::approximant::{Accuracy, Chart, Domain, NodeRange, Piece, Weight};
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
-use crate::scalar::{Parts, Real, RealExt};
+use crate::scalar::{Bits, Depth, Parts, Ratio, Real, RealExt, Size};
 use crate::series::Series;
 
-/// How many interior points check a fit, and how many must vanish before `f` is taken for zero.
+/// Guards correctness: how many interior points check a fit, and how many must vanish before `f` is
+/// taken for zero. `features_far_down_an_end_and_narrow_bumps_are_found` needs both.
 const CHECKS: usize = 48;
 const CHECKS_OF_ZERO: usize = 4096;
 /// The points round a spike come nearer by so many octaves each, down to a width of `2^−SPIKE_BITS`.
 const SPIKE_STRIDE: usize = 5;
 const SPIKE_BITS: u32 = 120;
+/// The octaves of the distance from its end among which a half line's unit is chosen, and how near
+/// to the peak an extreme one may come before there is no peak to speak of.
+const UNIT_OCTAVES: std::ops::RangeInclusive<i32> = -24..=40;
+const NEAR_PEAK: Bits = Bits(0.5);
+/// A function vanishes at an end if its limit is this far below its value at about this depth. One
+/// that underflows far from the end does not.
+const VANISHING: Bits = Bits(30.0);
+const VANISHING_FROM: Depth = Depth(4.0);
 
 /// How the weight of a piece is chosen.
 #[derive(Clone)]
@@ -23,45 +32,44 @@ pub(crate) enum Weighting<T> {
     Detect,
     /// The exponents of each piece.
     Given(Vec<[T; 2]>),
-    /// So that the series holds `f·dx/d log(t/(1 − t))`, which must vanish at both ends.
-    Integrand,
+    /// So that the series holds `f·dx/d log(t/(1 − t))`, which must vanish at both ends. A spike
+    /// then counts by its area.
+    Density,
 }
 
-pub(super) struct Survey<'a, T> {
-    pub(super) sampler: Sampler<'a, T>,
+pub(crate) struct Survey<'a, T> {
+    pub(crate) sampler: Sampler<'a, T>,
     ladders: [Ladder<T>; 2],
-    pub(super) tails: [Tail<T>; 2],
-    /// `log₂` of the size that the tolerance refers to. It grows as more of `f` is seen.
-    pub(super) scale: f64,
-    /// `log₂` of the error that the samples bring with them.
-    pub(super) doubt: f64,
+    pub(crate) tails: [Tail<T>; 2],
+    /// The size that the tolerance refers to. It grows as more of `f` is seen.
+    pub(crate) scale: Size,
+    /// The largest error that a sample came with.
+    pub(crate) inherited: Size,
     /// Whether some of the points are there to check for a spike.
-    pub(super) has_spikes: bool,
+    pub(crate) has_spikes: bool,
 }
 
 /// The `k`-th of a sequence that fills `[0, 1]` evenly, at no simple fraction.
 fn scattered<T: Real>(k: usize, bits: u32) -> Site<T> {
-    let t = (0.137 + k as f64 * 0.618_033_988_749_894_9).fract();
+    const START: f64 = 0.137;
+    const GOLDEN: f64 = 0.618_033_988_749_894_9;
+    let t = (START + k as f64 * GOLDEN).fract();
     let side = if t < 0.5 { Side::Left } else { Side::Right };
     Site { side, distance: T::from_f64(t.min(1.0 - t), bits) }
-}
-
-fn largest(sizes: impl Iterator<Item = f64>) -> f64 {
-    sizes.fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// The unit of length for a half line: the distance `r` from its end at which `r·|f|` peaks.
 fn half_line_unit<T: Real>(sampler: &Sampler<T>, infinite: Side) -> Result<Option<T>> {
     let finite = if infinite == Side::Left { Side::Right } else { Side::Left };
     let mut masses = Vec::new();
-    for octave in -24..=40_i32 {
+    for octave in UNIT_OCTAVES {
         let side = if octave > 0 { infinite } else { finite };
-        let depth = f64::from(octave.abs()).exp2().ln_1p();
+        let depth = Depth(f64::from(octave.abs()).exp2().ln_1p());
         let Some(probe) = optional(sampler.raw_at_depth(side, depth))? else { continue };
-        masses.push((octave, f64::from(octave) + probe.value.log2_abs()));
+        masses.push((octave, probe.value.size() + Ratio(octave.into())));
     }
-    let peak = largest(masses.iter().map(|mass| mass.1));
-    let is_peak = |mass: &(i32, f64)| mass.1 > peak - 0.5;
+    let peak = Size::largest(masses.iter().map(|mass| mass.1));
+    let is_peak = |mass: &(i32, Size)| mass.1 > peak - NEAR_PEAK;
     let at_an_extreme = masses.first().is_none_or(is_peak) || masses.last().is_none_or(is_peak);
     let octave =
         masses.iter().find(|mass| mass.1 >= peak).filter(|_| peak.is_finite() && !at_an_extreme);
@@ -69,19 +77,19 @@ fn half_line_unit<T: Real>(sampler: &Sampler<T>, infinite: Side) -> Result<Optio
 }
 
 impl<'a, T: Real> Survey<'a, T> {
-    /// Surveys piece `index` of `count`, for a tolerance given as `log₂`.
-    pub(super) fn new(
+    /// Surveys piece `index` of `count`.
+    pub(crate) fn new(
         source: &'a Source<'a, T>,
         budget: &'a Budget<'a>,
         mut domain: Domain<T>,
         (index, count): (usize, usize),
         weighting: &Weighting<T>,
-        tolerance: f64,
+        tolerance: Ratio,
     ) -> Result<Self> {
         let (bits, infinite) = (domain.bits(), domain.infinite_side());
         if let Some(side) = infinite {
-            let scout = Sampler::new(source, budget, domain.clone(), index);
-            domain.width = half_line_unit(&scout, side)?.unwrap_or(domain.width);
+            let plain = Sampler::new(source, budget, domain.clone(), index);
+            domain.width = half_line_unit(&plain, side)?.unwrap_or(domain.width);
         }
         let mut sampler = Sampler::new(source, budget, domain, index);
         let scatter = |range: std::ops::Range<usize>| {
@@ -91,13 +99,13 @@ impl<'a, T: Real> Survey<'a, T> {
         let nonzero = |probe: &Probe<T>| !probe.value.iter().all(T::is_nil);
         if !checks.iter().any(nonzero) {
             // An exact zero that did not underflow is no far tail of a bump, and is slow to establish.
-            let exact = source.access == Access::Exact
-                && checks.iter().all(|probe| probe.doubt.is_infinite());
+            let exact = source.access.is_exact()
+                && checks.iter().all(|probe| probe.inherited == Size::ZERO);
             let count = if exact { 2 * CHECKS } else { CHECKS_OF_ZERO };
             let more = scatter(CHECKS..count.min(budget.left() / 2))?;
             checks.extend(more.into_iter().filter(nonzero).take(CHECKS));
         }
-        let interior = largest(checks.iter().map(|probe| probe.value.log2_abs()));
+        let interior = Size::largest(checks.iter().map(|probe| probe.value.size()));
 
         let mut survey_end = |side: Side| -> Result<(Ladder<T>, Exponent<T>)> {
             sampler.calibrate(side, interior)?;
@@ -107,7 +115,7 @@ impl<'a, T: Real> Survey<'a, T> {
                     value: all[index][side as usize].with_bits(bits),
                     limit: Limit::Unknown,
                 }),
-                Weighting::Integrand => {
+                Weighting::Density => {
                     let value = T::from_int(-sampler.domain.order(side), bits);
                     Some(Exponent { value, limit: Limit::Zero })
                 }
@@ -132,25 +140,32 @@ impl<'a, T: Real> Survey<'a, T> {
             sampler,
             ladders: [left, right],
             tails,
-            scale: 0.0,
-            doubt: 0.0,
+            scale: Size::ZERO,
+            inherited: Size::ZERO,
             has_spikes: false,
         };
-        survey.scale = largest(survey.probes().map(|probe| probe.size(&survey.sampler.weight)));
-        if let Some(scout) = source.scout {
+        survey.scale =
+            Size::largest(survey.probes().map(|probe| probe.size(&survey.sampler.weight)));
+        if let Some(search) = source.spikes {
             let depths = survey.tails.each_ref().map(|tail| tail.deepest().depth);
-            let negligible = matches!(weighting, Weighting::Integrand).then_some(tolerance);
-            for logit in scout(&survey.sampler.domain, index, depths) {
+            let negligible = matches!(weighting, Weighting::Density).then_some(tolerance);
+            for logit in search(&survey.sampler.domain, index, depths) {
                 survey.check_round(&logit.with_bits(bits), negligible)?;
             }
         }
-        survey.doubt = largest(survey.probes().map(|probe| probe.doubt));
+        survey.inherited = Size::largest(survey.probes().map(|probe| probe.inherited));
+        log::debug!(
+            "survey of {}: max |f| is {}, and the weight's exponents are {}",
+            survey.sampler.domain.brief(),
+            survey.scale,
+            survey.sampler.weight.exponents.each_ref().map(T::brief).join(" and ")
+        );
         Ok(survey)
     }
 
     /// Takes points at every scale round a possible spike, which may well vanish at its centre. An
-    /// integral need not know of one whose area is `negligible`, as `log₂` of a share of the scale.
-    fn check_round(&mut self, logit: &T, negligible: Option<f64>) -> Result<()> {
+    /// integral need not know of one whose area is `negligible` beside the scale.
+    fn check_round(&mut self, logit: &T, negligible: Option<Ratio>) -> Result<()> {
         let finest = self.bits().min(SPIKE_BITS) as i64 - 2;
         let mut is_peak = true;
         let round = (4..finest).step_by(SPIKE_STRIDE).zip([-1, 1].into_iter().cycle());
@@ -161,7 +176,7 @@ impl<'a, T: Real> Survey<'a, T> {
             is_peak &= probes.is_some();
             for probe in probes.into_iter().flatten() {
                 let size = probe.size(&self.sampler.weight);
-                let area = size + (SPIKE_STRIDE as i64 - octaves) as f64;
+                let area = size + Ratio((SPIKE_STRIDE as i64 - octaves) as f64);
                 let tail = &mut self.tails[probe.site.side as usize];
                 if probe.site.depth() < tail.deepest().depth
                     && negligible.is_none_or(|share| area > self.scale + share)
@@ -175,62 +190,63 @@ impl<'a, T: Real> Survey<'a, T> {
         Ok(())
     }
 
-    pub(super) fn probes(&self) -> impl Iterator<Item = &Probe<T>> {
+    pub(crate) fn probes(&self) -> impl Iterator<Item = &Probe<T>> {
         self.tails.iter().flat_map(|tail| &tail.rungs).map(|rung| &rung.probe)
     }
 
-    pub(super) fn bits(&self) -> u32 {
+    pub(crate) fn bits(&self) -> u32 {
         self.sampler.bits()
     }
 
-    /// `log₂` of an absolute size, relative to the scale.
-    pub(super) fn relative(&self, size: f64) -> f64 {
-        if size == f64::NEG_INFINITY { size } else { size - self.scale }
+    /// The weighted function at nodes of a chart, which count towards the scale.
+    pub(crate) fn sample(&mut self, chart: &Chart<T>, nodes: NodeRange) -> Result<Parts<Vec<T>>> {
+        let samples = self.sampler.samples(chart, nodes)?;
+        self.scale = self.scale.max(samples.scale);
+        self.inherited = self.inherited.max(samples.inherited);
+        Ok(samples.values)
+    }
+
+    /// The size of the last bit of the scale.
+    pub(crate) fn last_bit(&self) -> Size {
+        self.scale - Bits::of(self.bits())
     }
 
     /// Why an end cannot meet the tolerance.
-    pub(super) fn fault(&mut self, side: Side, tolerance: f64) -> Result<Error> {
+    pub(crate) fn fault(&mut self, side: Side, tolerance: Ratio) -> Result<Error> {
         let tail = &mut self.tails[side as usize];
         self.ladders[side as usize].fault(&self.sampler, tail, self.scale, tolerance)
     }
 
     /// Takes more points to check fits against.
-    pub(super) fn check_at(&mut self, sites: &[Site<T>]) -> Result<()> {
+    pub(crate) fn check_at(&mut self, sites: &[Site<T>]) -> Result<()> {
         for probe in self.sampler.probes(sites)? {
             self.tails[probe.site.side as usize].add(probe);
         }
         Ok(())
     }
 
-    /// The depths of a chart's two cuts.
-    pub(super) fn cut_depths(chart: &Chart<T>) -> [f64; 2] {
-        chart
-            .lengths
-            .each_ref()
-            .map(|length| -chart.map.log_distances(&chart.map.node(length)).0.to_f64())
-    }
-
     /// A piece from a series, with the errors that the survey's points show, and the site of the
     /// worst of those between the cuts.
-    pub(super) fn measure(
+    pub(crate) fn measure(
         &self,
         chart: Chart<T>,
         series: Parts<Series<T>>,
-        depths: [f64; 2],
+        depths: [Depth; 2],
     ) -> (Piece<T>, Site<T>) {
         let (domain, weight) = (self.sampler.domain.clone(), self.sampler.weight.clone());
         let vanishes = self.tails.each_ref().map(|tail| {
-            // An unweighted function that underflows far from the end has no root there.
-            let near = tail.rungs.iter().find(|rung| rung.depth > 4.0).unwrap_or(tail.deepest());
+            let near = tail
+                .rungs
+                .iter()
+                .find(|rung| rung.depth > VANISHING_FROM)
+                .unwrap_or(tail.deepest());
             let weighted = !weight.exponents[tail.side as usize].is_nil();
-            tail.decays && (weighted || tail.limit.log2_abs() < near.probe.value.log2_abs() - 30.0)
+            tail.decays && (weighted || tail.limit.size() < near.probe.value.size() - VANISHING)
         });
-        let nothing = f64::NEG_INFINITY;
-        let accuracy =
-            Accuracy { scale: self.scale, interior: nothing, ends: [nothing; 2], vanishes };
+        let accuracy = Accuracy::uniform(self.scale, Size::ZERO, vanishes);
         let mut piece = Piece { domain, chart, weight, series, accuracy };
 
-        let (error, worst) = self.worst_between(&piece, depths);
+        let (worst, error) = self.worst_between(&piece, depths);
         piece.accuracy.interior = error;
         for side in Side::BOTH {
             let error =
@@ -240,8 +256,8 @@ impl<'a, T: Real> Survey<'a, T> {
         (piece, worst.clone())
     }
 
-    /// The largest error of a piece at the survey's points between two depths, and its site.
-    fn worst_between(&self, piece: &Piece<T>, depths: [f64; 2]) -> (f64, &Site<T>) {
+    /// Where among the survey's points between two depths a piece has its largest error, and that error.
+    fn worst_between(&self, piece: &Piece<T>, depths: [Depth; 2]) -> (&Site<T>, Size) {
         let above = |side: usize| {
             self.tails[side].rungs.iter().take_while(move |rung| rung.depth < depths[side])
         };
@@ -250,13 +266,12 @@ impl<'a, T: Real> Survey<'a, T> {
         let errors = probes
             .iter()
             .zip(piece.bounded_at(&sites))
-            .map(|(probe, value)| (probe.value.log2_distance(&value), &probe.site));
-        let none = (f64::NEG_INFINITY, &self.tails[0].rungs[0].probe.site);
-        errors.fold(none, |worst, next| if next.0 > worst.0 { next } else { worst })
+            .map(|(probe, value)| (&probe.site, probe.value.distance(&value)));
+        Size::worst(&self.tails[0].rungs[0].probe.site, errors)
     }
 
     /// The largest error of a piece at all points that the survey has by now.
-    pub(super) fn recheck(&self, piece: &Piece<T>) -> f64 {
-        self.worst_between(piece, Self::cut_depths(&piece.chart)).0
+    pub(crate) fn recheck(&self, piece: &Piece<T>) -> Size {
+        self.worst_between(piece, piece.chart.depths()).1
     }
 }

@@ -1,0 +1,17 @@
+//! A function as a source of values: where it may be called, how often, and what a first look shows.
+
+mod budget;
+mod ladder;
+mod probe;
+mod sampler;
+mod source;
+mod survey;
+mod tail;
+
+pub use budget::Progress;
+pub(crate) use budget::{Budget, Watcher};
+pub(crate) use probe::Probe;
+pub(crate) use sampler::{Sampler, optional};
+pub use source::Output;
+pub(crate) use source::{Access, Call, Reading, Source, reading};
+pub(crate) use survey::{Survey, Weighting};

@@ -1,0 +1,95 @@
+//! The function to be sampled, and what is known of it beforehand.
+
+use crate::approximant::{Domain, Point};
+use crate::error::{Error, Result};
+use crate::scalar::{Depth, Parts, Real, Size, Value};
+
+/// A value of the function, with the error that it inherits from whatever it was computed from.
+pub(crate) type Reading<T> = (Parts<T>, Size);
+
+pub(crate) type Call<'a, T> = dyn Fn(&Point<T>) -> Result<Reading<T>> + Sync + 'a;
+
+/// The logits at which the function may have spikes, given a piece, its index, and the depths to
+/// which its ends were followed.
+pub(crate) type SpikeSearch<'a, T> = dyn Fn(&Domain<T>, usize, [Depth; 2]) -> Vec<T> + Sync + 'a;
+
+/// What a function reads of its [`Point`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Access {
+    /// Only `x`, so it cannot see nearer to an end than `x` can.
+    PlainX,
+    /// `x` or the distances.
+    Distances,
+    /// Only the distances, with no cancellation of its own.
+    Exact,
+    /// The same by enclosures, which is slow enough for threads in any type.
+    #[cfg(feature = "rug")]
+    Enclosed,
+}
+
+impl Access {
+    pub(crate) fn is_exact(self) -> bool {
+        !matches!(self, Access::PlainX | Access::Distances)
+    }
+
+    pub(super) fn is_slow(self) -> bool {
+        self.is_exact() && self != Access::Exact
+    }
+}
+
+pub(crate) struct Source<'a, T> {
+    pub(crate) call: &'a Call<'a, T>,
+    pub(crate) access: Access,
+    pub(crate) spikes: Option<&'a SpikeSearch<'a, T>>,
+}
+
+impl<'a, T> Source<'a, T> {
+    pub(crate) fn new(call: &'a Call<'a, T>, access: Access) -> Self {
+        Source { call, access, spikes: None }
+    }
+}
+
+/// What a caller's closure returned.
+pub(crate) fn reading<T: Real>(output: impl Output<T>) -> Result<Reading<T>> {
+    output.parts().map(|value| (value, Size::ZERO))
+}
+
+/// What a closure may return: a [`Value`] over `T`, or a `Result` of one.
+///
+/// The error of a `Result` stops the fit and comes back as [`Error::Function`]. The trait is sealed.
+pub trait Output<T: Real>: IntoParts<T> {
+    /// The type of the values.
+    type Value: Value<Real = T>;
+}
+
+/// No other crate can name this, which seals [`Output`].
+#[doc(hidden)]
+pub trait IntoParts<T> {
+    fn parts(self) -> Result<Parts<T>>;
+}
+
+impl<V: Value> Output<V::Real> for V {
+    type Value = V;
+}
+
+impl<V: Value> IntoParts<V::Real> for V {
+    #[inline]
+    fn parts(self) -> Result<Parts<V::Real>> {
+        Ok(self.into_parts())
+    }
+}
+
+type Boxed = Box<dyn std::error::Error + Send + Sync>;
+
+impl<V: Value, E: Into<Boxed>> Output<V::Real> for Result<V, E> {
+    type Value = V;
+}
+
+impl<V: Value, E: Into<Boxed>> IntoParts<V::Real> for Result<V, E> {
+    fn parts(self) -> Result<Parts<V::Real>> {
+        // This crate's own errors, from an approximant or a formula inside the closure, stay typed.
+        let unboxed =
+            |error: E| error.into().downcast::<Error>().map_or_else(Error::Function, |own| *own);
+        self.map_err(unboxed)?.parts()
+    }
+}
