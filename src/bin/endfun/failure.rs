@@ -1,11 +1,8 @@
 //! Why a command failed, and the exit status that says so.
 
-use std::io;
-use std::process::ExitCode;
+use std::{fmt, io};
 
 use endfun::{Error, FitError, Value};
-
-use crate::output::note;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -14,21 +11,23 @@ pub enum Failure {
     Library(Error),
     /// Bad input that the library never saw.
     Input(String),
-    /// Nobody reads the output any more.
-    ClosedPipe,
 }
 
 impl Failure {
-    pub fn report(self) -> ExitCode {
-        let (message, status) = match self {
-            Failure::ClosedPipe => return ExitCode::SUCCESS,
-            Failure::Input(message) => (message, 2),
-            Failure::Library(error) => {
-                (format!("{error}{}", flag_for(&error)), if error.is_bad_input() { 2 } else { 1 })
-            }
-        };
-        note(format!("error: {message}"));
-        ExitCode::from(status)
+    pub fn status(&self) -> u8 {
+        match self {
+            Failure::Library(error) if !error.is_bad_input() => 1,
+            Failure::Library(_) | Failure::Input(_) => 2,
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Failure::Library(error) => write!(f, "{error}{}", flag_for(error)),
+            Failure::Input(message) => f.write_str(message),
+        }
     }
 }
 
@@ -57,9 +56,6 @@ impl<V: Value> From<FitError<V>> for Failure {
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-            _ => Failure::Input(error.to_string()),
-        }
+        Failure::Input(error.to_string())
     }
 }

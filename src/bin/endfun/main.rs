@@ -60,5 +60,7 @@ fn main() -> ExitCode {
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Study(command) => study::run(&command),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
+    output::note(format!("error: {failure}"));
+    ExitCode::from(failure.status())
 }

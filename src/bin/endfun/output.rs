@@ -5,11 +5,15 @@ use std::io::{self, BufWriter, Write};
 
 use crate::failure::Outcome;
 
-/// Prints each item on a line of standard output.
+/// Prints each item on a line of standard output. A reader that has gone is no failure: the command
+/// goes on, and its verdict gives the exit status.
 pub fn print_lines(lines: impl IntoIterator<Item = impl Display>) -> Outcome {
     let mut out = BufWriter::new(io::stdout().lock());
-    lines.into_iter().try_for_each(|line| writeln!(out, "{line}"))?;
-    Ok(out.flush()?)
+    let printed = lines.into_iter().try_for_each(|line| writeln!(out, "{line}"));
+    match printed.and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => Ok(outcome?),
+    }
 }
 
 /// Prints a message on standard error, where a failure cannot be reported.
