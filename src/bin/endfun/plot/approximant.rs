@@ -7,7 +7,9 @@ use endfun::rug::ops::Pow;
 use endfun::study::{Profile, Study};
 use endfun::{Approximant, Fit, Formula, Real};
 
-use super::{BLACK, Figure, Panel, Plot, Scale, Style};
+use super::axis::Scale;
+use super::figure::{BLACK, Figure, Panel, Style};
+use super::request::Plot;
 use crate::failure::Outcome;
 use crate::numbers::{Number, float, significant};
 

@@ -5,8 +5,9 @@ use endfun::study::{Cancellation, Example, Measurement, Study};
 use endfun::{Fit, Formula, MapKind, Real};
 use serde_json::{Value, json};
 
+use super::inputs::{CONSTANT_BITS, unit_interval, whole_numbers};
+use super::labels::{capitals, rounded};
 use super::table::Table;
-use super::{CONSTANT_BITS, capitals, rounded, unit_interval, whole_numbers};
 use crate::failure::{Failure, Outcome};
 use crate::options::{Constants, formula, function};
 use crate::output::Layout;

@@ -5,8 +5,9 @@ use endfun::rug::Float;
 use endfun::study::{Basis, Contender, Study};
 use endfun::{Formula, MapKind, Real};
 
+use super::inputs::numbers;
+use super::labels::{capitals, rounded};
 use super::table::Table;
-use super::{capitals, numbers, rounded};
 use crate::failure::Outcome;
 use crate::options::{Problem, function};
 use crate::output::{Layout, note};

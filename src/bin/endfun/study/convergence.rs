@@ -6,8 +6,9 @@ use endfun::study::{Magnitude, Measurement, Study};
 use endfun::{Fit, MapKind, Real, Schedule};
 use serde_json::Value;
 
+use super::inputs::{CONSTANT_BITS, whole_numbers};
+use super::labels::{describe, rounded};
 use super::table::Table;
-use super::{CONSTANT_BITS, describe, rounded, whole_numbers};
 use crate::failure::Outcome;
 use crate::options::{Constants, Problem, constant, formulas, function};
 use crate::output::{Layout, note};

@@ -12,8 +12,10 @@ use rayon::prelude::*;
 
 use super::cancellation::{self, ALPHA, PRECISIONS, Setup};
 use super::convergence::{abscissa_name, against_abscissa};
+use super::inputs::{CONSTANT_BITS, numbers, unit_interval};
+use super::labels::capitals;
 use super::table::csv_line;
-use super::{CONSTANT_BITS, capitals, comparison, numbers, resolution, unit_interval};
+use super::{comparison, resolution};
 use crate::failure::{Failure, Outcome};
 use crate::options::Constants;
 use crate::output::print_lines;

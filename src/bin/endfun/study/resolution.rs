@@ -4,8 +4,9 @@ use endfun::rug::Float;
 use endfun::study::{self, Resolution};
 use endfun::{Error, MapKind, Real, Schedule};
 
+use super::inputs::{CONSTANT_BITS, numbers, unit_interval};
+use super::labels::{describe, rounded};
 use super::table::Table;
-use super::{CONSTANT_BITS, describe, numbers, rounded};
 use crate::failure::{Failure, Outcome};
 use crate::options::{Constants, formula};
 use crate::output::Layout;
@@ -95,7 +96,7 @@ fn search<T: Real>(arguments: &Arguments, omegas: &[f64], bits: u32) -> Outcome<
         )));
     }
     let bar = Bar::new("samples");
-    let fit = super::unit_interval().tolerance(delta);
+    let fit = unit_interval().tolerance(delta);
     let fit = arguments.bits.into_iter().fold(fit, endfun::Fit::bits);
     Ok(study::resolution(&bar.watch(fit), &schedule, omegas)?)
 }
