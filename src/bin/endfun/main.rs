@@ -5,6 +5,7 @@ mod eval;
 mod failure;
 mod fit;
 mod integrate;
+mod minus;
 mod numbers;
 mod options;
 mod output;
@@ -14,10 +15,9 @@ mod progress;
 mod roots;
 mod study;
 
-use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// Approximate functions with endpoint singularities, to any precision.
 ///
@@ -40,19 +40,9 @@ enum Command {
     Study(study::Command),
 }
 
-/// Hides the minus of a formula or a number from the parser of flags, behind a space.
-fn shield_minus(argument: OsString) -> OsString {
-    let is_value = |text: &&str| {
-        text.starts_with('-')
-            && !text.starts_with("--")
-            && !text.starts_with("-o")
-            && !["-", "-h", "-V"].contains(text)
-    };
-    argument.to_str().filter(is_value).map(|text| format!(" {text}").into()).unwrap_or(argument)
-}
-
 fn main() -> ExitCode {
-    let outcome = match Command::parse_from(std::env::args_os().map(shield_minus)) {
+    let words = minus::shield(Command::command(), std::env::args_os());
+    let outcome = match Command::parse_from(words) {
         Command::Fit(arguments) => fit::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Integrate(arguments) => integrate::run(&arguments),

@@ -17,8 +17,7 @@ pub fn function(text: &str) -> Outcome<Formula> {
 
 /// Reads a formula from an argument.
 pub fn formula(text: &str) -> Outcome<Formula> {
-    let unshielded = text.strip_prefix(' ').filter(|rest| rest.starts_with('-'));
-    Ok(Formula::parse(unshielded.unwrap_or(text))?)
+    Ok(Formula::parse(text)?)
 }
 
 /// Reads a comma-separated list of formulas. A comma inside brackets belongs to its formula.
