@@ -6,13 +6,13 @@ use std::time::Instant;
 
 use endfun::certify::Certificate;
 use endfun::enclosure::Interval;
-use endfun::num_complex::Complex;
 use endfun::rug::Float;
 use endfun::rug::float::Round;
-use endfun::{Approximant, Error, Formula, Real};
+use endfun::{Approximant, Formula, Real};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
+use crate::files::{self, Saved};
 use crate::fit::{report, summary};
 use crate::numbers::{Number, short, significant, with_values};
 use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, function};
@@ -25,7 +25,7 @@ pub struct Arguments {
     /// A formula in x, such as 'x*log(x)'
     expr: String,
     /// Save the approximant, if the bound is proved
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = files::destination())]
     output: Option<PathBuf>,
     /// Prove a bound for a saved approximant, in place of fitting one
     #[arg(long, value_name = "FILE", conflicts_with_all = [
@@ -75,9 +75,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 impl Job<'_> {
     fn check_file(&self, path: &Path) -> Outcome {
-        match Approximant::<Float>::load(path) {
-            Err(Error::Format { .. }) => self.check(&Approximant::<Complex<Float>>::load(path)?),
-            real => self.check(&real?),
+        match files::load(path)? {
+            Saved::Real(p) => self.check(&p),
+            Saved::Complex(p) => self.check(&p),
         }
     }
 
@@ -128,7 +128,7 @@ impl Job<'_> {
         let certificate = self.formula.certify(&p)?;
         drop(bar);
         if self.verdict(&certificate).is_ok() {
-            output.iter().try_for_each(|path| p.save(path))?;
+            output.iter().try_for_each(|path| files::save(&p, path))?;
             self.print(&p, &certificate)?;
         }
         Ok(certificate)

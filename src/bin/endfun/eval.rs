@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use endfun::num_complex::Complex;
-use endfun::rug::Float;
-use endfun::{Approximant, Error, Formula};
+use endfun::{Approximant, Formula};
 
 use crate::failure::{Failure, Outcome};
+use crate::files::{self, Saved};
 use crate::numbers::{Number, in_full};
 use crate::options::formula;
 use crate::output::{Layout, Row};
@@ -26,12 +25,9 @@ pub struct Arguments {
 const BATCH: usize = 1 << 16;
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    // `Float` holds every file exactly, and points beyond the range of `f64`.
-    let rows = match Approximant::<Float>::load(&arguments.file) {
-        Err(Error::Format { .. }) => {
-            evaluate(&Approximant::<Complex<Float>>::load(&arguments.file)?, arguments)
-        }
-        real => evaluate(&real?, arguments),
+    let rows = match files::load(&arguments.file)? {
+        Saved::Real(p) => evaluate(&p, arguments),
+        Saved::Complex(p) => evaluate(&p, arguments),
     }?;
     arguments.layout.print("values", &rows)
 }

@@ -7,6 +7,7 @@ use endfun::{Approximant, Error, Formula, Piece, Real, Side};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Outcome;
+use crate::files;
 use crate::numbers::{Number, error_text, short, with_values};
 use crate::options::{Choices, Problem, function};
 use crate::output::{note, print_lines};
@@ -18,7 +19,7 @@ pub struct Arguments {
     /// A formula in x, such as 'sqrt(x)*cos(100*x)'
     expr: String,
     /// Save the approximant
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = files::destination())]
     output: Option<PathBuf>,
     /// Print one JSON object, with real numbers as decimal strings
     #[arg(long)]
@@ -70,7 +71,7 @@ fn fit<V: Number>(
     }
     let time = start.elapsed();
     if let Some(path) = &arguments.output {
-        p.save(path)?;
+        files::save(p, path)?;
     }
     arguments.plot.draw_fit(&fit, formula, p)?;
     if let Some(cause) =

@@ -3,6 +3,7 @@
 mod certify;
 mod eval;
 mod failure;
+mod files;
 mod fit;
 mod integrate;
 mod minus;

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use endfun::Formula;
+use endfun::storage::{self, Decoded};
 
 use crate::failure::{Failure, Outcome};
 use crate::output::note;
@@ -19,22 +20,11 @@ pub fn read(source: impl Read) -> Outcome<String> {
             "the list of points is past the limit of {MOST_BYTES} bytes; split it"
         )));
     }
-    // With no byte-order mark, UTF-16 shows by the zero half of its first character.
-    let unit: Option<fn([u8; 2]) -> u16> = match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(u16::from_be_bytes),
-        _ => None,
-    };
-    let text = match unit {
-        None => String::from_utf8_lossy(&bytes).into_owned(),
-        Some(_) if bytes.len() % 2 == 1 => {
-            return Err(Failure::Input(
-                "the list of points is UTF-16 that is cut short; save it again".into(),
-            ));
-        }
-        Some(unit) => String::from_utf16_lossy(
-            &bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>(),
-        ),
+    // A heading may be in a code page. No number is.
+    let (Decoded::Whole(text) | Decoded::Patched(text)) = storage::decode(bytes) else {
+        return Err(Failure::Input(
+            "the list of points is UTF-16 that is cut short; save it again".into(),
+        ));
     };
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

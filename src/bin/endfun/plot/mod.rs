@@ -8,4 +8,4 @@ mod request;
 
 pub use axis::Scale;
 pub use figure::{BLACK, Figure, Panel, Style, errors};
-pub use request::{Plot, write};
+pub use request::Plot;

@@ -1,13 +1,13 @@
 //! `endfun study paper`: the figures of Adcock, Martín-Vaquero and Richardson, and some beyond them.
 
 use std::f64::consts::{LN_10, PI};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use endfun::rug::Float;
 use endfun::study::theory::{self, Regularity};
 use endfun::study::{self, Example, Measurement, Study};
-use endfun::{MapKind, Real, Schedule};
+use endfun::{MapKind, Real, Schedule, storage};
 use rayon::prelude::*;
 
 use super::cancellation::{self, ALPHA, PRECISIONS, Setup};
@@ -17,9 +17,10 @@ use super::labels::capitals;
 use super::table::csv_line;
 use super::{comparison, resolution};
 use crate::failure::{Failure, Outcome};
+use crate::files;
 use crate::options::Constants;
 use crate::output::print_lines;
-use crate::plot::{BLACK, Figure, Panel, Scale, Style, errors, write};
+use crate::plot::{BLACK, Figure, Panel, Scale, Style, errors};
 use crate::progress::Bar;
 
 #[derive(clap::Args)]
@@ -36,19 +37,23 @@ pub struct Arguments {
 type Made = Outcome<(Figure, Vec<Vec<String>>)>;
 type Maker = fn(&Steps) -> Made;
 
-/// Each figure's name, the number of steps that it reports, and how it is made.
-const FIGURES: [(&str, usize, Maker); 11] = [
-    ("convergence", 8, convergence),
-    ("resolution-e-se", 6, resolution_e_se),
-    ("resolution-de-sde", 6, resolution_de_sde),
-    ("kink-e", 3, |steps| kinks(steps, MapKind::E, [80.0, 110.0, 140.0])),
-    ("kink-se", 3, |steps| kinks(steps, MapKind::Se, [2400.0, 3200.0, 4000.0])),
-    ("comparison", 3, comparisons),
-    ("deep-convergence", 4, deep_convergence),
-    ("hidden-kinks", 3, hidden_kinks),
-    ("cancellation-se", 4, |steps| cancellations(steps, MapKind::Se)),
-    ("cancellation-sde", 4, |steps| cancellations(steps, MapKind::Sde)),
-    ("overview", 8, overview),
+/// How the names of a figure's files end: those of its plot, its data and its table.
+const WITH_TABLE: &[&str] = &[".svg", ".csv", "-table.csv"];
+const NO_TABLE: &[&str] = &[".svg", ".csv"];
+
+/// Each figure's name, the number of steps that it reports, its files, and how it is made.
+const FIGURES: [(&str, usize, &[&str], Maker); 11] = [
+    ("convergence", 8, NO_TABLE, convergence),
+    ("resolution-e-se", 6, NO_TABLE, resolution_e_se),
+    ("resolution-de-sde", 6, NO_TABLE, resolution_de_sde),
+    ("kink-e", 3, NO_TABLE, |steps| kinks(steps, MapKind::E, [80.0, 110.0, 140.0])),
+    ("kink-se", 3, NO_TABLE, |steps| kinks(steps, MapKind::Se, [2400.0, 3200.0, 4000.0])),
+    ("comparison", 3, WITH_TABLE, comparisons),
+    ("deep-convergence", 4, NO_TABLE, deep_convergence),
+    ("hidden-kinks", 3, NO_TABLE, hidden_kinks),
+    ("cancellation-se", 4, WITH_TABLE, |steps| cancellations(steps, MapKind::Se)),
+    ("cancellation-sde", 4, WITH_TABLE, |steps| cancellations(steps, MapKind::Sde)),
+    ("overview", 8, NO_TABLE, overview),
 ];
 
 /// Runs the steps of figures on threads, and counts them on the progress bar.
@@ -65,29 +70,29 @@ impl Steps<'_> {
 }
 
 pub fn run(Arguments { out, only }: &Arguments) -> Outcome {
-    std::fs::create_dir_all(out)
-        .map_err(|error| Failure::Input(format!("{}: {error}", out.display())))?;
+    let refused = |path: &Path, error| Failure::Input(format!("{}: {error}", path.display()));
+    std::fs::create_dir_all(out).map_err(|error| refused(out, error))?;
     let wanted =
         FIGURES.iter().filter(|figure| only.is_empty() || only.iter().any(|name| name == figure.0));
+    let paths = |name: &str, endings: &[&str]| -> Vec<PathBuf> {
+        endings.iter().map(|ending| out.join(format!("{name}{ending}"))).collect()
+    };
+    let all: Vec<_> = wanted.clone().flat_map(|figure| paths(figure.0, figure.2)).collect();
+    for path in &all {
+        storage::check_destination(path).map_err(|error| refused(path, error))?;
+    }
     let (bar, done) = (Bar::new("steps"), AtomicUsize::new(0));
     let (move_to, planned) = (bar.mover(), wanted.clone().map(|figure| figure.1).sum());
     let step = || move_to(done.fetch_add(1, Relaxed) + 1, planned);
-    let mut written = Vec::new();
-    for (name, _, make) in wanted {
-        let (figure, summary) = make(&Steps(&step))?;
-        let path = out.join(format!("{name}.svg"));
-        figure.save(&path)?;
-        written.push(path);
-        for (suffix, rows) in [("", figure.data()), ("-table", summary)] {
-            if !rows.is_empty() {
-                let path = out.join(format!("{name}{suffix}.csv"));
-                write(&path, &rows.iter().map(|row| csv_line(row) + "\n").collect::<String>())?;
-                written.push(path);
-            }
+    for (name, _, endings, make) in wanted {
+        let ((figure, summary), paths) = (make(&Steps(&step))?, paths(name, endings));
+        figure.save(&paths[0])?;
+        for (path, rows) in paths[1..].iter().zip([figure.data(), summary]) {
+            files::write(path, &rows.iter().map(|row| csv_line(row) + "\n").collect::<String>())?;
         }
     }
     drop(bar);
-    print_lines(written.iter().map(|path| path.display()))
+    print_lines(all.iter().map(|path| path.display()))
 }
 
 fn figure(title: &str, columns: usize, panels: Vec<Panel>) -> Made {
