@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use crate::failure::Outcome;
 use crate::files;
 use crate::numbers::{Number, error_text, short, with_values};
-use crate::options::{Choices, Problem, function};
+use crate::options::{Choices, Problem, function, may_be_rounding};
 use crate::output::{note, print_lines};
 use crate::plot::Plot;
 use crate::progress::Bar;
@@ -55,7 +55,9 @@ fn fit<V: Number>(
     let bar = Bar::new("samples");
     let outcome = bar.watch(fit.clone()).run_formula::<V>(formula);
     drop(bar);
-    let is_last_try = problem.bits.is_some() || bits != 53;
+    let is_last_try = problem.bits.is_some()
+        || bits != 53
+        || outcome.as_ref().is_err_and(|failure| !may_be_rounding(failure.error()));
     let (p, missed) = match &outcome {
         Ok(p) => (p, false),
         // The approximant that was spelt out is delivered even if it misses the tolerance.

@@ -130,7 +130,8 @@ impl Problem {
     }
 }
 
-fn may_be_rounding(error: &Error) -> bool {
+/// Whether a failure in `f64` is worth another try with more bits.
+pub fn may_be_rounding(error: &Error) -> bool {
     match error {
         Error::Noise { .. }
         | Error::Range { .. }
