@@ -13,8 +13,8 @@ use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Saved};
-use crate::fit::{report, summary};
-use crate::numbers::{Number, short, significant, with_values};
+use crate::fit::{exact_interval, report, summary};
+use crate::numbers::{Number, significant, with_values};
 use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, function};
 use crate::output::{note, print_lines};
 use crate::progress::Bar;
@@ -148,7 +148,7 @@ impl Job<'_> {
             false => vec![("integral", re)],
         };
         if self.arguments.json {
-            let mut object = summary(p);
+            let mut object = summary(p)?;
             let seconds = format!("{:.6}", self.start.elapsed().as_secs_f64());
             let numbers = [
                 ("bound", bound),
@@ -160,8 +160,8 @@ impl Job<'_> {
             object.extend(parts.into_iter().map(|(name, ends)| (name.to_owned(), json!(ends))));
             return print_lines([Value::from(object)]);
         }
-        let mut lines = report(p, self.start.elapsed());
-        let [from, to] = p.interval().map(short);
+        let mut lines = report(p, self.start.elapsed())?;
+        let [from, to] = exact_interval(p)?;
         let claim = format!(
             "|f - p| <= {bound} on all of [{from}, {to}], which is at most {relative} of max |f|"
         );

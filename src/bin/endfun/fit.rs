@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use crate::failure::Outcome;
 use crate::files;
-use crate::numbers::{Number, error_text, short, with_values};
+use crate::numbers::{Number, error_text, exponent_text, short, with_values};
 use crate::options::{Choices, Problem, function, may_be_rounding};
 use crate::output::{note, print_lines};
 use crate::plot::Plot;
@@ -82,11 +82,11 @@ fn fit<V: Number>(
         note(format!("note: {cause}"));
     }
     if arguments.json {
-        let mut object = summary(p);
+        let mut object = summary(p)?;
         object.insert("seconds".into(), format!("{:.6}", time.as_secs_f64()).into());
         print_lines([Value::from(object)])?;
     } else {
-        print_lines(report(p, time))?;
+        print_lines(report(p, time)?)?;
     }
     outcome.map(drop).map_err(Into::into)
 }
@@ -99,20 +99,35 @@ fn maps<V: Number>(p: &Approximant<V>) -> String {
     names.join(",")
 }
 
+/// The ends of a piece as constant formulas, each on one line.
+fn exact_ends<T: Real>(piece: &Piece<T>) -> Outcome<[String; 2]> {
+    let on_one_line = |end: Formula| Vec::from_iter(end.to_string().split_whitespace()).join(" ");
+    Ok(piece.exact_interval()?.map(on_one_line))
+}
+
+/// The same for the whole approximant.
+pub fn exact_interval<V: Number>(p: &Approximant<V>) -> Outcome<[String; 2]> {
+    let pieces = p.pieces();
+    let ([from, _], [_, to]) = (exact_ends(&pieces[0])?, exact_ends(&pieces[pieces.len() - 1])?);
+    Ok([from, to])
+}
+
 /// The fields that describe an approximant in JSON.
-pub fn summary<V: Number>(p: &Approximant<V>) -> Map<String, Value> {
+pub fn summary<V: Number>(p: &Approximant<V>) -> Outcome<Map<String, Value>> {
     let report = p.report();
     let piece = |piece: &Piece<V::Real>| {
-        json!({
+        Ok(json!({
             "interval": piece.interval().map(Real::to_decimal),
+            "exact_interval": exact_ends(piece)?,
             "map": piece.map().kind().to_string(),
             "alpha": piece.map().alpha().map(Real::to_decimal),
             "lengths": piece.lengths().map(Real::to_decimal),
             "exponents": piece.exponents().map(Real::to_decimal),
             "n": piece.degree(),
-        })
+        }))
     };
     let fields = [
+        ("interval", json!(exact_interval(p)?)),
         ("map", maps(p).into()),
         ("n", p.degree().into()),
         ("samples", report.samples().into()),
@@ -124,19 +139,20 @@ pub fn summary<V: Number>(p: &Approximant<V>) -> Map<String, Value> {
             json!([Side::Left, Side::Right].map(|side| error_text(&report.end_error(side)))),
         ),
         ("scale", short(&report.scale()).into()),
-        ("pieces", p.pieces().iter().map(piece).collect()),
+        ("pieces", p.pieces().iter().map(piece).collect::<Outcome<_>>()?),
     ];
-    fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    Ok(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
 }
 
 /// The same for people.
-pub fn report<V: Number>(p: &Approximant<V>, time: Duration) -> Vec<String> {
+pub fn report<V: Number>(p: &Approximant<V>, time: Duration) -> Outcome<Vec<String>> {
     let report = p.report();
     let mut lines = vec![("map", maps(p)), ("n", p.degree().to_string())];
     let mut weighted = false;
     for piece in p.pieces() {
-        let [[from, to], [left, right], [first, second]] =
-            [piece.interval(), piece.lengths(), piece.exponents()].map(|pair| pair.map(short));
+        let [from, to] = exact_ends(piece)?;
+        let [left, right] = piece.lengths().map(short);
+        let [first, second] = piece.exponents().map(exponent_text);
         if p.pieces().len() > 1 {
             lines.push((
                 "piece",
@@ -178,5 +194,5 @@ pub fn report<V: Number>(p: &Approximant<V>, time: Duration) -> Vec<String> {
         ),
         ("time", format!("{time:.2?}")),
     ]);
-    lines.into_iter().map(|(name, value)| format!("{name:<11} {value}")).collect()
+    Ok(lines.into_iter().map(|(name, value)| format!("{name:<11} {value}")).collect())
 }

@@ -1,6 +1,7 @@
 //! The value types that the program works in, and numbers as text.
 
 use std::any::Any;
+use std::f64::consts::LOG10_2;
 
 use endfun::num_complex::Complex;
 use endfun::rug::Float;
@@ -81,9 +82,15 @@ pub fn error_text(error: &impl Real) -> String {
     significant(&float(error), 2, Round::Up)
 }
 
-/// A parameter, to at most six digits.
+/// The digits that a parameter is shown with.
+const SHORT_DIGITS: usize = 6;
+
+/// A parameter, rounded. A claim about a number needs [`unrounded`].
 pub fn short(value: &impl Real) -> String {
-    let text = significant(&float(value), 6, Round::Nearest);
+    without_final_zeros(&significant(&float(value), SHORT_DIGITS, Round::Nearest))
+}
+
+fn without_final_zeros(text: &str) -> String {
     let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
     let trimmed = if mantissa.contains('.') {
         mantissa.trim_end_matches('0').trim_end_matches('.')
@@ -91,6 +98,40 @@ pub fn short(value: &impl Real) -> String {
         mantissa
     };
     format!("{trimmed}{exponent}")
+}
+
+/// The decimal digits that tell any two numbers of this precision apart.
+fn full_digits(value: &Float) -> usize {
+    (f64::from(value.prec()) * LOG10_2) as usize + 2
+}
+
+fn reads_back(text: &str, value: &Float) -> bool {
+    Float::parse(text).is_ok_and(|parsed| Float::with_val(value.prec(), parsed) == *value)
+}
+
+/// A short decimal that reads back as the same number at its precision.
+pub fn unrounded(value: &impl Real) -> String {
+    let value = float(value);
+    let text = |digits| significant(&value, digits, Round::Nearest);
+    let counts: Vec<usize> = (SHORT_DIGITS..full_digits(&value)).collect();
+    let too_few = counts.partition_point(|&digits| !reads_back(&text(digits), &value));
+    without_final_zeros(&text(SHORT_DIGITS + too_few))
+}
+
+/// The largest denominator that an exponent is shown with. Beyond it a decimal is as easy to read.
+const LARGEST_DENOMINATOR: u32 = 1000;
+
+/// An exponent, unrounded: as a fraction such as `-1/3` where no short decimal is the same number.
+pub fn exponent_text(exponent: &impl Real) -> String {
+    let value = float(exponent);
+    let fraction = |denominator: u32| {
+        let numerator = (value.to_f64() * f64::from(denominator)).round();
+        let quotient = Float::with_val(value.prec(), numerator) / denominator;
+        (quotient == value).then(|| format!("{numerator}/{denominator}"))
+    };
+    let is_short = reads_back(&short(exponent), &value);
+    let found = if is_short { None } else { (2..=LARGEST_DENOMINATOR).find_map(fraction) };
+    found.unwrap_or_else(|| unrounded(exponent))
 }
 
 fn row<V: Number>(estimate: &Estimate<V>, text: impl Fn(&Float) -> String) -> Row {
@@ -102,25 +143,19 @@ fn row<V: Number>(estimate: &Estimate<V>, text: impl Fn(&Float) -> String) -> Ro
 
 /// All the digits of the working precision.
 pub fn in_full<V: Number>(estimate: &Estimate<V>) -> Row {
-    row(estimate, |part| {
-        significant(
-            part,
-            (f64::from(part.prec()) * std::f64::consts::LOG10_2) as usize + 2,
-            Round::Nearest,
-        )
-    })
+    row(estimate, |part| significant(part, full_digits(part), Round::Nearest))
 }
 
 /// The digits down to the place at which error and rounding together stay within one unit.
 pub fn believed<V: Number>(estimate: &Estimate<V>) -> Row {
-    let log10 = |log2: f64| log2 * std::f64::consts::LOG10_2;
+    let log10 = |log2: f64| log2 * LOG10_2;
     row(estimate, |part| {
         let last_bit = part.log2_abs() - f64::from(part.prec());
         let place = log10(estimate.error.log2_abs().max(last_bit) + 1.0).ceil();
         let size = log10(part.log2_abs());
         match size.floor() + 1.0 - place {
             digits if digits >= 1.0 => significant(part, digits as usize, Round::Nearest),
-            _ if size > place - std::f64::consts::LOG10_2 => {
+            _ if size > place - LOG10_2 => {
                 format!("{}1e{place}", if *part < 0 { "-" } else { "" })
             }
             _ => "0".into(),

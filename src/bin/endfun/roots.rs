@@ -4,7 +4,7 @@ use endfun::rug::Float;
 use endfun::{Error, Formula, Real};
 
 use crate::failure::{Failure, Outcome};
-use crate::numbers::{Number, believed, short};
+use crate::numbers::{Number, believed, unrounded};
 use crate::options::{Choices, Problem, function};
 use crate::output::{Layout, Row, note};
 use crate::plot::Plot;
@@ -66,7 +66,7 @@ fn roots<T: Real + Number>(
     let roots = fit.roots_formula(formula)?;
     arguments.plot.fit_and_draw::<T>(&fit, formula)?;
     drop(bar);
-    for [from, to] in roots.unsearched.iter().map(|stretch| stretch.each_ref().map(short)) {
+    for [from, to] in roots.unsearched.iter().map(|stretch| stretch.each_ref().map(unrounded)) {
         note(format!("note: from {from} to {to}, f is too small beside its maximum to search"));
     }
     Ok(roots.found.iter().map(believed).collect())

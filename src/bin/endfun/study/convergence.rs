@@ -71,6 +71,16 @@ pub fn against_abscissa<T: Real>(
     points
 }
 
+/// One digit, not below the magnitude, so that "less than" stays true.
+fn rounded_up(magnitude: Magnitude) -> String {
+    let decade = magnitude.log10().floor();
+    match 10_f64.powf(magnitude.log10() - decade).ceil() {
+        digit @ ..10.0 => format!("{digit}e{decade}"),
+        10.0.. => format!("1e{}", decade + 1.0),
+        _ => magnitude.to_string(),
+    }
+}
+
 fn study<T: Real>(arguments: &Arguments) -> Outcome {
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     let degrees = whole_numbers("--n", &arguments.n)?;
@@ -132,7 +142,7 @@ fn study<T: Real>(arguments: &Arguments) -> Outcome {
     let row = |row: &Measurement| {
         // People are shown the level of rounding in place of a part that is lost in it.
         let part = |part: Magnitude| match is_table && part <= row.rounding {
-            true => format!("<{:.0}", row.rounding).into(),
+            true => format!("<{}", rounded_up(row.rounding)).into(),
             false => Value::from(part.to_string()),
         };
         let mut cells = vec![row.degree.into(), row.error().to_string().into()];

@@ -8,6 +8,7 @@ use super::inputs::{CONSTANT_BITS, numbers, unit_interval};
 use super::labels::{describe, rounded};
 use super::table::Table;
 use crate::failure::{Failure, Outcome};
+use crate::numbers::unrounded;
 use crate::options::{Constants, formula};
 use crate::output::Layout;
 use crate::plot::{BLACK, Figure, Panel, Plot, Scale, Style};
@@ -80,7 +81,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         rows: rows.iter().map(row).collect(),
         summary: vec![
             ("map", arguments.map.to_string().into()),
-            ("delta", crate::numbers::short(&delta).into()),
+            ("delta", unrounded(&delta).into()),
         ],
     }
     .print(&arguments.layout)
