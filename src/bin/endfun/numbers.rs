@@ -6,6 +6,7 @@ use std::f64::consts::LOG10_2;
 use endfun::num_complex::Complex;
 use endfun::rug::Float;
 use endfun::rug::float::Round;
+use endfun::rug::ops::AddAssignRound;
 use endfun::{Estimate, Real, Value};
 
 use crate::output::Row;
@@ -134,11 +135,30 @@ pub fn exponent_text(exponent: &impl Real) -> String {
     found.unwrap_or_else(|| unrounded(exponent))
 }
 
+/// Bits beyond a number's own at which its text is read back, so that this rounding is negligible.
+const READING_BITS: u32 = 64;
+/// The precision of sums of errors. They are rounded up, and printed with two digits.
+const ERROR_BITS: u32 = 32;
+
+/// How far the text may be from the number that `part` is the nearest binary number to.
+fn rounding_error(part: &Float, text: &str) -> Float {
+    let Ok(parsed) = Float::parse(text) else { return Float::with_val(ERROR_BITS, f64::INFINITY) };
+    let printed = Float::with_val(part.prec() + READING_BITS, parsed);
+    let (decimal, _) = Float::with_val_round(ERROR_BITS, &printed - part, Round::AwayZero);
+    let half_last_bit = part.clone().abs() >> part.prec();
+    Float::with_val_round(ERROR_BITS, &decimal.abs() + &half_last_bit, Round::Up).0
+}
+
+/// A number as text, with an error that covers that text and not only the number.
 fn row<V: Number>(estimate: &Estimate<V>, text: impl Fn(&Float) -> String) -> Row {
-    Row {
-        parts: estimate.value.floats().iter().map(text).collect(),
-        error: error_text(&estimate.error),
+    let floats = estimate.value.floats();
+    let parts: Vec<String> = floats.iter().map(text).collect();
+    let mut error = Float::new(ERROR_BITS);
+    for (part, text) in floats.iter().zip(&parts) {
+        error.hypot_round(&rounding_error(part, text), Round::Up);
     }
+    error.add_assign_round(float(&estimate.error), Round::Up);
+    Row { parts, error: error_text(&error) }
 }
 
 /// All the digits of the working precision.
@@ -156,7 +176,7 @@ pub fn believed<V: Number>(estimate: &Estimate<V>) -> Row {
         match size.floor() + 1.0 - place {
             digits if digits >= 1.0 => significant(part, digits as usize, Round::Nearest),
             _ if size > place - LOG10_2 => {
-                format!("{}1e{place}", if *part < 0 { "-" } else { "" })
+                format!("{}1e{}", if *part < 0 { "-" } else { "" }, place as i64)
             }
             _ => "0".into(),
         }
