@@ -121,8 +121,10 @@ pub fn unrounded(value: &impl Real) -> String {
 
 /// The largest denominator that an exponent is shown with. Beyond it a decimal is as easy to read.
 const LARGEST_DENOMINATOR: u32 = 1000;
+/// The most digits of an exponent that are shown: all those of an `f64`.
+const EXPONENT_DIGITS: usize = 17;
 
-/// An exponent, unrounded: as a fraction such as `-1/3` where no short decimal is the same number.
+/// An exponent, never rounded: a short decimal, a fraction such as `-1/3`, or its first digits and `...`.
 pub fn exponent_text(exponent: &impl Real) -> String {
     let value = float(exponent);
     let fraction = |denominator: u32| {
@@ -132,7 +134,14 @@ pub fn exponent_text(exponent: &impl Real) -> String {
     };
     let is_short = reads_back(&short(exponent), &value);
     let found = if is_short { None } else { (2..=LARGEST_DENOMINATOR).find_map(fraction) };
-    found.unwrap_or_else(|| unrounded(exponent))
+    found.unwrap_or_else(|| {
+        if reads_back(&significant(&value, EXPONENT_DIGITS, Round::Nearest), &value) {
+            return unrounded(exponent);
+        }
+        let mut text = significant(&value, EXPONENT_DIGITS, Round::Zero);
+        text.insert_str(text.find('e').unwrap_or(text.len()), "...");
+        text
+    })
 }
 
 /// Bits beyond a number's own at which its text is read back, so that this rounding is negligible.
