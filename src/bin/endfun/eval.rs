@@ -9,7 +9,7 @@ use crate::files::{self, Saved};
 use crate::numbers::{Number, in_full};
 use crate::options::formula;
 use crate::output::{Layout, Row};
-use crate::points;
+use crate::points::{self, Column};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,6 +17,9 @@ pub struct Arguments {
     file: PathBuf,
     /// Points, as constant formulas such as 1-1e-40 [default: from standard input, one a line]
     x: Vec<String>,
+    /// Take the points from this column of a table on standard input; numbers start at 1
+    #[arg(long, value_name = "NAME|NUMBER", conflicts_with = "x")]
+    column: Option<Column>,
     #[command(flatten)]
     layout: Layout,
 }
@@ -40,7 +43,8 @@ fn evaluate<V: Number>(p: &Approximant<V>, arguments: &Arguments) -> Outcome<Vec
         return Ok(rows(&arguments.x.iter().map(|x| formula(x)).collect::<Outcome<Vec<_>>>()?)?);
     }
     let text = points::read(std::io::stdin().lock())?;
-    let (mut lines, mut all) = (points::parse(&text).peekable(), Vec::new());
+    let mut lines = points::parse(&text, arguments.column.as_ref())?.peekable();
+    let mut all = Vec::new();
     while lines.peek().is_some() {
         let (numbers, points): (Vec<usize>, Vec<Formula>) =
             lines.by_ref().take(BATCH).collect::<Outcome<_>>()?;
@@ -50,7 +54,7 @@ fn evaluate<V: Number>(p: &Approximant<V>, arguments: &Arguments) -> Outcome<Vec
                 let good = (1..points.len())
                     .collect::<Vec<_>>()
                     .partition_point(|&count| rows(&points[..count]).is_ok());
-                return Err(Failure::Input(format!("line {}: {error}", numbers[good])));
+                return Err(Failure::on_line(numbers[good], error));
             }
             Err(error) => return Err(error.into()),
         }

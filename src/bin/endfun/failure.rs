@@ -14,6 +14,11 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// Bad input on a line of standard input.
+    pub fn on_line(line: usize, cause: impl fmt::Display) -> Self {
+        Failure::Input(format!("line {line}: {cause}"))
+    }
+
     pub fn status(&self) -> u8 {
         match self {
             Failure::Library(error) if !error.is_bad_input() => 1,
