@@ -1,10 +1,14 @@
 //! Tests of the `endfun` program, and of the manual.
 
 mod calculus;
+mod claims;
+mod files;
 mod fitting;
 mod input;
 mod manual;
 mod spikes;
+mod tables;
+mod unix;
 
 use std::path::Path;
 
