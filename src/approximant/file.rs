@@ -21,6 +21,9 @@ const DEFINITION: &str = "On each piece, p(x) = t^left.exponent * (1-t)^right.ex
     An end a or b is its exact formula if it has one, and else its x. \
     On a half line, t is r / (r + width) from the finite end, r being the distance of x from it.";
 
+/// Coefficients are read so many at a time, so that a damaged file takes little memory to refuse.
+const READ_AT_ONCE: usize = 4096;
+
 /// A number or a name. Borrowed from the file where possible, as there may be millions.
 #[derive(Serialize, Deserialize)]
 #[serde(transparent)]
@@ -114,10 +117,18 @@ impl Text<'_> {
         Text(number.to_decimal().into())
     }
 
+    fn shown(&self) -> String {
+        self.0.chars().take(40).collect()
+    }
+
+    fn not_a_number(&self) -> Error {
+        damaged(format!("`{}` is not a number", self.shown()))
+    }
+
     /// The number, which was written at `bits`. It may be infinite only if it says so.
     fn extended<T: Real>(&self, bits: u32) -> Result<T> {
         let text = &*self.0;
-        let shown = || text.chars().take(40).collect::<String>();
+
         // A wider fixed type must see the machine float that was written, not its short decimal.
         let number = match (T::fixed_bits(), bits) {
             _ if text.len() > limits::BITS as usize => None,
@@ -125,11 +136,14 @@ impl Text<'_> {
             (Some(54..), 53) => f64::from_decimal(text, bits).map(|x| T::from_f64(x, bits)),
             _ => T::from_decimal(text, bits),
         };
-        let number = number.ok_or_else(|| damaged(format!("`{}` is not a number", shown())))?;
+        let number = number.ok_or_else(|| self.not_a_number())?;
         let mut mantissa = text.bytes().take_while(|byte| !byte.eq_ignore_ascii_case(&b'e'));
         if (number.is_nil() || !number.is_finite()) && mantissa.any(|b| (b'1'..=b'9').contains(&b))
         {
-            return Err(damaged(format!("{} is outside the range of the scalar type", shown())));
+            return Err(damaged(format!(
+                "{} is outside the range of the scalar type",
+                self.shown()
+            )));
         }
         Ok(number)
     }
@@ -190,8 +204,12 @@ impl PieceRecord<'_> {
                 let counts = format!("n is {}, but there are {} coefficients", self.n, texts.len());
                 return Err(damaged(counts));
             }
-            let numbers = map_indices(texts.len(), T::SLOW, |k| texts[k].finite::<T>(bits));
-            let numbers = numbers.into_iter().collect::<Result<Vec<T>>>()?;
+            let mut numbers = Vec::new();
+            for texts in texts.chunks(READ_AT_ONCE) {
+                for number in map_indices(texts.len(), T::SLOW, |k| texts[k].finite::<T>(bits)) {
+                    numbers.push(number?);
+                }
+            }
             let total = numbers.iter().fold(T::from_int(0, bits), |sum, c| sum + c.clone().abs());
             if !total.is_finite() {
                 return Err(damaged("the coefficients overflow the scalar type"));
@@ -258,6 +276,12 @@ fn parse(text: &str) -> Result<FileRecord<'_>> {
     if record.checksum.as_ref().is_some_and(|checksum| *checksum != record.checksum()) {
         return Err(damaged("it was altered after it was saved: the checksum does not match"));
     }
+    // No number takes its full precision in memory until all of them are known to be numbers.
+    let mut coefficients =
+        record.pieces.iter().flat_map(|piece| piece.re.iter().chain(piece.im.iter().flatten()));
+    if let Some(text) = coefficients.find(|text| f64::from_decimal(&text.0, 0).is_none()) {
+        return Err(text.not_a_number());
+    }
     Ok(record)
 }
 
@@ -313,7 +337,8 @@ impl<V: Value> Approximant<V> {
         Ok(Approximant::new(pieces, record.samples))
     }
 
-    /// Writes the approximant to a file. If that fails or is interrupted, an old file stays whole.
+    /// Writes the approximant to a file. If that fails or is interrupted, an old file stays whole, unless
+    /// it has to be written in place: `docs/file-format.md` says when.
     ///
     /// ```
     /// use endfun::{Approximant, Fit};

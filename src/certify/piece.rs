@@ -35,7 +35,14 @@ fn enclosed<T: Real>(number: &T, bits: u32) -> Result<Interval> {
     match any.downcast_ref::<Float>() {
         Some(float) => Ok(Interval::new(float, bits)),
         None if any.is::<f64>() || any.is::<f32>() => Ok(Interval::new(number.to_f64(), bits)),
-        None => Interval::from_decimal(&number.to_decimal(), bits),
+        // A double-double may have more bits than its precision, to which a reader of its file rounds it.
+        None => {
+            let text = number.to_decimal();
+            let read =
+                Float::from_decimal(&text, number.bits()).map(|read| Interval::new(&read, bits));
+            let exact = Interval::from_decimal(&text, bits)?;
+            Ok(read.map_or(exact.clone(), |read| exact.hull(&read)))
+        }
     }
 }
 

@@ -115,7 +115,14 @@ macro_rules! machine_real {
                 text.parse().ok().filter(|value: &Self| !value.is_nan())
             }
             fn to_decimal(&self) -> String {
-                format!("{self:e}")
+                // The shortest decimal of a subnormal number is another number to a type of wider range.
+                let decimals =
+                    ($type::MANTISSA_DIGITS as f64 * std::f64::consts::LOG10_2).ceil() as usize;
+                if self.is_subnormal() {
+                    format!("{self:.decimals$e}")
+                } else {
+                    format!("{self:e}")
+                }
             }
             #[inline]
             fn to_f64(&self) -> f64 {

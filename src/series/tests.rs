@@ -52,11 +52,11 @@ fn every_way_agrees<T: Real>(bits: u32, degrees: &[usize]) {
     for (&degree, parity) in degrees.iter().flat_map(|n| [(n, Parity::Even), (n, Parity::Odd)]) {
         for decay in [0, bits] {
             let terms = Terms::new(noise::<T>(degree + 1, decay, bits), parity);
-            let (steps, reach) = table::Spectrum::new(&terms).grid_shape::<T>();
+            let (steps, reach) = table::Content::new(&terms).grid_shape::<T>();
             let grid = table::Oversampled::new(&terms, steps, reach);
             let steps = degree + degree / 4 + 1;
             let coarse =
-                table::Oversampled::new(&terms, steps, table::Spectrum::new(&terms).reach(steps));
+                table::Oversampled::new(&terms, steps, table::Content::new(&terms).reach(steps));
             let angles = PLACES.map(|j| Angle::new(&position::<T>(j, bits), bits));
             for (j, sum) in PLACES.into_iter().zip(terms.cosine_sums(angles.into())) {
                 let (u, exact) = (position::<T>(j, bits), term_by_term(&terms, j, FINE));
@@ -103,7 +103,7 @@ fn vector_sums_and_panels_agree_with_and_without_avx() {
         let terms = Terms::new(noise::<f64>(degree + 1, decay, 53), Parity::Even);
         let exact = PLACES.map(|j| term_by_term(&terms, j, FINE));
         for arch in crate::scalar::every_arch() {
-            let panels = batch::Method::panels(&terms, &table::Spectrum::new(&terms), arch);
+            let panels = batch::Method::panels(&terms, &table::Content::new(&terms), arch);
             for method in [batch::Method::Direct, panels] {
                 let batch = Batch::with_method(&terms, method, arch);
                 for count in [1, 11, 17, 300] {

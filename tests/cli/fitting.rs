@@ -109,3 +109,15 @@ fn a_missed_tolerance_exits_1_with_the_cause() {
         assert!(output.out.is_empty() && output.err.contains(cause), "{}", output.err);
     }
 }
+
+#[test]
+fn verbose_shows_each_grid_and_its_verdict() {
+    let output = run("fit sqrt(x)*cos(100*x) --digits 12 -v --json", 0);
+    let count =
+        |mark: &str| output.err.lines().filter(|line| line.trim_start().starts_with(mark)).count();
+    assert!(
+        count("not accepted") > 0 && count("grid of") == count("not accepted") + count("accepted")
+    );
+    assert!(output.err.contains(&format!("accepted at n = {}", json(&output)["n"])));
+    assert!(run("fit sqrt(x)", 0).err.is_empty());
+}

@@ -1,12 +1,15 @@
 //! Tests of the `endfun` program, and of the manual.
 
 mod calculus;
+mod certify;
 mod claims;
 mod files;
 mod fitting;
 mod input;
+mod layout;
 mod manual;
 mod spikes;
+mod study;
 mod tables;
 mod unix;
 

@@ -1,13 +1,13 @@
-//! The manual's commands run, and its account of the layers is true.
+//! The manual's commands run, and it states the limits that a user must know.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-fn root() -> &'static Path {
+pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-fn files(path: &Path, extension: &str) -> Vec<PathBuf> {
+pub fn files(path: &Path, extension: &str) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path(), extension)).collect(),
         Err(_) => path
@@ -57,24 +57,7 @@ fn every_page_is_listed_and_run_as_a_doctest() {
 }
 
 #[test]
-fn each_module_imports_only_from_the_layers_before_it() {
-    let page = fs::read_to_string(root().join("docs/architecture.md")).unwrap();
-    let table = page.split("## Layers").nth(1).unwrap().split("\n## ").next().unwrap();
-    let layers: Vec<&str> =
-        table.lines().filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();
-    let modules = files(&root().join("src"), "rs")
-        .into_iter()
-        .filter(|file| !file.ends_with("lib.rs") && !file.ends_with("tests.rs"));
-    for file in modules {
-        let module =
-            file.strip_prefix(root().join("src")).unwrap().iter().next().unwrap().to_str().unwrap();
-        let own = layers.iter().position(|layer| *layer == module.trim_end_matches(".rs")).unwrap();
-        let text = fs::read_to_string(&file).unwrap();
-        let code =
-            text.lines().filter(|line| !line.trim_start().starts_with("//") && module != "bin");
-        for path in code.flat_map(|line| line.split("crate::").skip(1)) {
-            let name = path.split(|c: char| !c.is_alphanumeric()).next().unwrap();
-            assert!(layers[..=own].contains(&name), "{} imports {name}", file.display());
-        }
-    }
+fn the_limits_of_portability_are_stated() {
+    let page = fs::read_to_string(root().join("docs/limits.md")).unwrap();
+    assert!(["processor", "MSVC", "without_threads"].iter().all(|word| page.contains(word)));
 }

@@ -98,7 +98,6 @@ fn a_table_without_a_column_asks_for_one() {
         "0.25;1\n",
         "0.25\t1\n",
         "0.25 1\n",
-        "0.5 -0.25\n",
         "\"0.25\",\"1\"\n",
         "sqrt(2),1\n",
         "name,x\na,0.25\nb,1\n",
@@ -106,6 +105,8 @@ fn a_table_without_a_column_asks_for_one() {
         let output = run_with(folder.path(), "eval p.json", table.as_bytes(), 2);
         assert!(output.out.is_empty() && output.err.contains("--column"), "{}", output.err);
     }
+    let doubtful = run_with(folder.path(), "eval p.json", b"0.5 -0.25\n", 0);
+    assert!(doubtful.err.contains("--column") && crate::distance(&doubtful.out, "1/2") < 1e-12);
     let values = run_with(folder.path(), "eval p.json", b"1 - 3/4\nbesselj(0, 0) / 4\n", 0).out;
     assert_eq!(values.lines().filter(|value| distance(value, "1/2") < 1e-13).count(), 2);
 }

@@ -208,3 +208,53 @@ fn a_complex_file_may_come_through_a_pipe() {
     assert!(distance(re, "cos(0.5)") < 1e-13 && distance(im, "sin(0.5)") < 1e-13);
     run_with(folder.path(), "certify exp(i*x) --check /dev/stdin --digits 10", saved.as_bytes(), 0);
 }
+
+/// The program under a shell's `ulimit`, on one thread so that their stacks do not count.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_damaged_file_takes_little_memory_to_refuse() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut file: serde_json::Value =
+        serde_json::from_str(include_str!("../fixtures/v1/real.json")).unwrap();
+    file.as_object_mut().unwrap().remove("checksum");
+    file["pieces"][0]["n"] = 1_999_999.into();
+    for filler in ["", "0"] {
+        let mut coefficients = vec![filler; 2_000_000];
+        coefficients[1_999_999] = "x";
+        file["pieces"][0]["re"] = coefficients.into();
+        std::fs::write(folder.path().join("p.json"), file.to_string()).unwrap();
+        let output = std::process::Command::new("sh")
+            .args([
+                "-c",
+                "ulimit -d 100000; exec \"$0\" eval p.json 0.5",
+                env!("CARGO_BIN_EXE_endfun"),
+            ])
+            .env("RAYON_NUM_THREADS", "1")
+            .current_dir(folder.path())
+            .output()
+            .unwrap();
+        assert!(
+            output.status.code() == Some(2)
+                && String::from_utf8_lossy(&output.stderr).contains("not a number"),
+            "{output:?}"
+        );
+    }
+}
+
+/// No thread can start if its stack would be larger than the address space.
+#[test]
+fn commands_work_where_no_thread_can_start() {
+    for arguments in [
+        "fit sqrt(x) --digits 100",
+        "integrate log(x) --digits 100",
+        "certify x*log(x)",
+        "roots cos(9*x) --digits 40",
+    ] {
+        let mut command = assert_cmd::cargo::cargo_bin_cmd!("endfun");
+        command
+            .args(arguments.split(' '))
+            .env("RUST_MIN_STACK", (1_u64 << 62).to_string())
+            .assert()
+            .success();
+    }
+}

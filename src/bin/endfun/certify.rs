@@ -18,6 +18,7 @@ use crate::numbers::{Number, significant, with_values};
 use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, function};
 use crate::output::{note, print_lines};
 use crate::progress::Bar;
+use crate::trace::Trace;
 
 #[derive(clap::Args)]
 #[command(mut_arg("tol", |tol| tol.help("The bound to prove, relative to max |f| [default: 1e-15; none with --check, --bits or --n]")))]
@@ -35,6 +36,8 @@ pub struct Arguments {
     /// Print one JSON object, with real numbers as decimal strings
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    trace: Trace,
     #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
@@ -55,6 +58,7 @@ struct Job<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.trace.start();
     let (problem, start) = (&arguments.problem, Instant::now());
     let is_free =
         problem.bits.is_none() && arguments.choices.n.is_none() && arguments.check.is_none();

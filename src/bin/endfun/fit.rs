@@ -13,6 +13,7 @@ use crate::options::{Choices, Problem, function, may_be_rounding};
 use crate::output::{note, print_lines};
 use crate::plot::Plot;
 use crate::progress::Bar;
+use crate::trace::Trace;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,12 +28,15 @@ pub struct Arguments {
     #[command(flatten)]
     plot: Plot,
     #[command(flatten)]
+    trace: Trace,
+    #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
     choices: Choices,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.trace.start();
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     let start = Instant::now();
     problem.at_enough_bits(problem.digits()?, true, |bits, digits| {

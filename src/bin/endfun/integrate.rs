@@ -8,6 +8,7 @@ use crate::options::{DEFAULT_DIGITS, Problem, function};
 use crate::output::{Layout, Row, print_lines};
 use crate::plot::Plot;
 use crate::progress::Bar;
+use crate::trace::Trace;
 
 #[derive(clap::Args)]
 #[command(mut_arg("tol", |tol| tol.help("The tolerance, relative to the integral of |f| [default: 1e-15]")))]
@@ -20,6 +21,8 @@ pub struct Arguments {
     #[command(flatten)]
     plot: Plot,
     #[command(flatten)]
+    trace: Trace,
+    #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
     layout: Layout,
@@ -29,6 +32,7 @@ pub struct Arguments {
 const SPARE_DIGITS: f64 = 1.5;
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.trace.start();
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     let asked = problem.digits()?.or(problem.bits.is_none().then_some(DEFAULT_DIGITS));
     let attempt = |digits| {

@@ -15,6 +15,7 @@ mod points;
 mod progress;
 mod roots;
 mod study;
+mod trace;
 
 use std::process::ExitCode;
 

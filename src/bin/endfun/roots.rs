@@ -9,6 +9,7 @@ use crate::options::{Choices, Problem, function};
 use crate::output::{Layout, Row, note};
 use crate::plot::Plot;
 use crate::progress::Bar;
+use crate::trace::Trace;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,6 +17,8 @@ pub struct Arguments {
     expr: String,
     #[command(flatten)]
     plot: Plot,
+    #[command(flatten)]
+    trace: Trace,
     #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
@@ -28,6 +31,7 @@ pub struct Arguments {
 const SPARE_DIGITS: f64 = 3.0;
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.trace.start();
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     if formula.is_complex() {
         return Err(Failure::Input(format!(

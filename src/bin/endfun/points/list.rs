@@ -1,5 +1,7 @@
 //! A list of points, one a line.
 
+use std::sync::Once;
+
 use endfun::Formula;
 
 use super::cell::{
@@ -51,10 +53,16 @@ fn point_on(text: &str) -> Result<Formula, String> {
     let words =
         if text.contains(char::is_whitespace) { Separator::Spaces.split(text) } else { vec![] };
     match point(cell) {
-        Ok(_) if words.len() > 1 && words.iter().all(|word| point(word).is_ok()) => Err(format!(
-            "{} may be one formula or several columns; take out the spaces, or {CHOOSE}",
-            shown(text)
-        )),
+        Ok(formula) if words.len() > 1 && words.iter().all(|word| point(word).is_ok()) => {
+            static WARNED: Once = Once::new();
+            WARNED.call_once(|| {
+                note(format!(
+                    "note: {} is read as one formula; if it is a table's row, {CHOOSE}",
+                    shown(text)
+                ))
+            });
+            Ok(formula)
+        }
         Err(_) if [text, cell].into_iter().any(has_columns) => Err(format!(
             "{} has a decimal comma or several columns; write one number a line, with a decimal point, or {CHOOSE}",
             shown(text)

@@ -5,7 +5,7 @@ use endfun::study::theory::Regularity;
 use endfun::study::{Example, Study};
 use endfun::{Fit, Real, Schedule};
 
-use crate::{assert_within, example, unit};
+use super::{assert_within, example, unit};
 
 fn number(text: &str) -> Float {
     Float::from_decimal(text, 64).unwrap()

@@ -3,7 +3,7 @@ use std::f64::consts::PI;
 use endfun::num_complex::Complex64;
 use endfun::{Approximant, Error, Fit, MapKind, Value};
 
-use crate::uniform;
+use crate::support::uniform;
 
 /// Points spread evenly, and at every scale of distance from each end and breakpoint.
 fn points(ends: &[f64], count: usize) -> Vec<f64> {

@@ -5,14 +5,14 @@ use std::f64::consts::PI;
 use endfun::study::{self, Resolution};
 use endfun::{Error, Schedule};
 
-use crate::assert_within;
+use super::assert_within;
 
 fn resolution(
     schedule: &Schedule<f64>,
     omegas: &[f64],
     delta: f64,
 ) -> endfun::Result<Vec<Resolution>> {
-    study::resolution(&crate::unit().tolerance(delta), schedule, omegas)
+    study::resolution(&super::unit().tolerance(delta), schedule, omegas)
 }
 
 /// `R(ω; 0.01)/unit(ω)` at each frequency, checked against its expected value.

@@ -7,7 +7,7 @@ use endfun::rug::ops::Pow;
 use endfun::rug::{Complex, Float};
 use endfun::{Error, Fit, MapKind, Point, Real};
 
-use crate::uniform;
+use crate::support::uniform;
 
 const DIGITS: u32 = 100;
 const WIDE: u32 = 1024;

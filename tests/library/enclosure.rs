@@ -7,7 +7,7 @@ use endfun::rug::{Complex, Float};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::seeded;
+use crate::support::seeded;
 
 const EXACT: u32 = 900;
 

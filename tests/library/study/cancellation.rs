@@ -4,7 +4,7 @@ use endfun::rug::Float;
 use endfun::study::{Cancellation, Example, Form, Study};
 use endfun::{Real, Schedule};
 
-use crate::{assert_within, example, unit};
+use super::{assert_within, example, unit};
 
 fn sde<T: Real>(bits: u32, degrees: &[usize]) -> Vec<Cancellation> {
     let schedule = Schedule::sde(T::from_f64(0.5, bits), T::from_f64(1.0, bits)).unwrap();

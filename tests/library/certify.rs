@@ -9,7 +9,7 @@ use endfun::{Approximant, Error, Fit, Formula, MapKind, Side};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::seeded;
+use crate::support::seeded;
 
 type Exact<'a> = &'a (dyn Fn(&Float) -> Complex + Sync);
 
@@ -269,5 +269,42 @@ proptest! {
         let integral = certificate.integral().re();
         prop_assert!(integral.contains(&exact), "{integral} misses {exact}");
         prop_assert!(integral.width() <= certificate.bound().clone() * 2);
+    }
+}
+
+/// The steps of the format's page at 300 bits, with the divisor that the page names.
+#[test]
+fn the_recipe_of_the_file_format_stays_within_the_proved_bound() {
+    let page = include_str!("../../docs/file-format.md");
+    let formula: Formula = "sqrt(x)*cos(300*x)".parse().unwrap();
+    let fit = Fit::on_exact(&["0".parse().unwrap(), "0.7".parse().unwrap()]).bits(24);
+    let p = fit
+        .map(endfun::MapKind::De)
+        .length(Float::with_val(24, 3.5))
+        .degree(1000)
+        .run_formula::<Float>(&formula)
+        .unwrap();
+    let bound = formula.certify(&p).unwrap().bound().clone();
+    let file: serde_json::Value = serde_json::from_str(&p.to_json()).unwrap();
+    let piece = &file["pieces"][0];
+    let number = |field: &serde_json::Value| {
+        Float::with_val(300, Float::with_val(24, Float::parse(field.as_str().unwrap()).unwrap()))
+    };
+    let (pi, end) =
+        (Float::with_val(300, endfun::rug::float::Constant::Pi), Float::with_val(300, 7) / 10_u32);
+    let divisor =
+        if page.contains("(x − a)/(b − a)") { end.clone() } else { number(&piece["width"]) };
+    for k in 1..100_u32 {
+        let x = end.clone() * k / 100_u32;
+        let (t, y) = (x.clone() / &divisor, (end.clone() - &x) / &divisor);
+        let angle = (((t / y).ln() / &pi).asinh() + 3.5_f64) / 7_u32 * &pi;
+        let terms = piece["re"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .zip(0_u32..)
+            .map(|(c, k)| number(c) * (angle.clone() * k).cos());
+        let exact = x.clone().sqrt() * (x * 300_u32).cos();
+        assert!(terms.fold(-exact, |sum, term| sum + term).abs() <= bound, "{k}");
     }
 }

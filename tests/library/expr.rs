@@ -4,7 +4,7 @@ use endfun::rug::Float;
 use endfun::{Error, Formula, limits};
 use proptest::prelude::*;
 
-use crate::seeded;
+use crate::support::seeded;
 
 fn value(text: &str) -> f64 {
     Formula::parse(text).unwrap().constant(53).unwrap()

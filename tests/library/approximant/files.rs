@@ -6,10 +6,10 @@ use serde_json::Value as Json;
 
 use crate::support::{Random, Wide};
 
-const REAL: &str = include_str!("../fixtures/v1/real.json");
-const COMPLEX: &str = include_str!("../fixtures/v1/complex.json");
-const PIECES: &str = include_str!("../fixtures/v1/pieces.json");
-const WHOLE_LINE: &str = include_str!("../fixtures/v1/whole-line.json");
+const REAL: &str = include_str!("../../fixtures/v1/real.json");
+const COMPLEX: &str = include_str!("../../fixtures/v1/complex.json");
+const PIECES: &str = include_str!("../../fixtures/v1/pieces.json");
+const WHOLE_LINE: &str = include_str!("../../fixtures/v1/whole-line.json");
 
 fn check_round_trip<V: Value>(p: &Approximant<V>) {
     let back = Approximant::<V>::from_json(&p.to_json()).unwrap();
@@ -58,7 +58,7 @@ fn files_of_version_1_open_whole() {
 #[cfg(feature = "rug")]
 #[test]
 fn a_wide_file_of_version_1_opens_whole() {
-    let text = include_str!("../fixtures/v1/wide.json");
+    let text = include_str!("../../fixtures/v1/wide.json");
     let p = Approximant::<Wide>::from_json(text).unwrap();
     let value = &p.eval_exact(&["pi/3".parse().unwrap()]).unwrap()[0].value;
     assert!((value.clone().square() - 0.5_f64).abs() < 2e-25 && p.to_json() == text);
@@ -239,4 +239,26 @@ fn a_failed_write_leaves_the_old_file_whole() {
     assert_eq!(std::io::read_to_string(held).unwrap(), REAL);
     assert_eq!(Approximant::load(&path).unwrap(), new);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[cfg(feature = "rug")]
+#[test]
+fn subnormal_numbers_read_back_into_a_wider_range() {
+    use endfun::MapKind;
+    let p = Fit::on(0.0, 1.0)
+        .map(MapKind::De)
+        .length(3.0)
+        .degree(30)
+        .run(|x: f64| 1e-322 * x.sqrt())
+        .unwrap();
+    let wide = Approximant::<Wide>::from_json(&p.to_json()).unwrap();
+    assert!(wide.pieces()[0].coefficients() == p.pieces()[0].coefficients());
+    let p = Fit::on(0.0, 1.0)
+        .map(MapKind::De)
+        .length(3.0)
+        .degree(30)
+        .run(|x: f32| 1e-42 * x.sqrt())
+        .unwrap();
+    let wide = Approximant::<Wide>::from_json(&p.to_json()).unwrap();
+    assert!(wide.pieces()[0].coefficients() == p.pieces()[0].coefficients());
 }

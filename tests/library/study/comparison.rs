@@ -3,7 +3,7 @@
 use endfun::MapKind;
 use endfun::study::{Basis, Contender, Example, Study};
 
-use crate::{assert_within, unit};
+use super::{assert_within, unit};
 
 fn race(example: Example, digits: u32, l0: f64, highest: usize) -> Vec<Contender<f64>> {
     let study = Study::example(unit().digits(digits).max_degree(highest), example).unwrap();

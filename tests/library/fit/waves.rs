@@ -2,7 +2,7 @@
 
 use endfun::{Fit, MapKind};
 
-use crate::uniform;
+use crate::support::uniform;
 
 /// The samples for each degree of a fit, which must be within its tolerance.
 fn effort(fit: Fit<f64>, f: impl Fn(f64) -> f64 + Sync, allowed: f64) -> f64 {

@@ -2,7 +2,7 @@ use endfun::dct::Dct;
 use endfun::{Adapter, Error, Real};
 use xprec::Df64;
 
-use crate::uniform;
+use crate::support::uniform;
 
 /// The transform of random values in `T`, against the O(n²) sum in the wider type `W`.
 fn check<T: Real, W: Real>(degree: usize, bits: u32, wide: u32, widen: impl Fn(&T) -> W) {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use endfun::study::{Example, Study};
 use endfun::{Error, Fit, Schedule, Side};
 
-use crate::{assert_within, example, unit};
+use super::{assert_within, example, unit};
 
 #[test]
 fn the_parts_of_the_error_match_a_direct_sum() {

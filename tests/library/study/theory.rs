@@ -7,7 +7,7 @@ use endfun::study::Example;
 use endfun::study::theory::{Regularity, h, wave_bound};
 use endfun::{MapKind, Schedule};
 
-use crate::{assert_within, example};
+use super::{assert_within, example};
 
 fn schedules() -> [Schedule<f64>; 4] {
     [Schedule::e(2.0), Schedule::se(0.75, 0.8), Schedule::de(0.3), Schedule::sde(0.8, 0.3)]

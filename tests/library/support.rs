@@ -1,7 +1,7 @@
 //! Test functions that are generic over the scalar, and their error measured independently.
 
 use endfun::num_complex::Complex;
-use endfun::{Approximant, Real, Side, Value};
+use endfun::{Approximant, Fit, Real, Side, Value};
 
 /// A seeded stream of numbers (SplitMix64).
 pub struct Random(pub u64);
@@ -187,4 +187,31 @@ pub fn true_error<V: Pair>(p: &Approximant<V>, f: &impl Exact, count: usize) -> 
     }
     // Random points may miss a narrow peak that the fit has seen.
     (error - size.max(p.report().scale().log2_abs())).exp2()
+}
+
+/// Seeded numbers in `[0, 1)`.
+pub fn uniform(seed: u64) -> impl Iterator<Item = f64> {
+    let step = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+    std::iter::successors(Some(seed), step)
+        .skip(3)
+        .map(|state| (state >> 11) as f64 / 2_f64.powi(53))
+}
+
+/// A fixed seed and few cases, unless `PROPTEST_RNG_SEED` and `PROPTEST_CASES` ask for others.
+#[cfg(feature = "rug")]
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    let config = Config { failure_persistence: None, ..Config::default() };
+    match config.rng_seed {
+        RngSeed::Fixed(_) => config,
+        _ => Config { cases, rng_seed: RngSeed::Fixed(1), ..config },
+    }
+}
+
+pub const INF: f64 = f64::INFINITY;
+
+pub type Function = fn(f64) -> f64;
+
+pub fn fit(left: f64, right: f64, f: impl Fn(f64) -> f64 + Sync) -> Approximant<f64> {
+    Fit::on(left, right).run(f).unwrap()
 }

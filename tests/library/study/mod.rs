@@ -1,9 +1,8 @@
-//! The paper's claims, asserted from measurement, and the commands that print them.
+//! The paper's claims, asserted from measurement.
 
 #[cfg(feature = "rug")]
 mod cancellation;
-#[cfg(feature = "cli")]
-mod commands;
+
 mod comparison;
 #[cfg(feature = "rug")]
 mod convergence;

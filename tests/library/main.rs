@@ -1,0 +1,34 @@
+//! Tests of the library through its public API, each under the name of the module that it tests.
+
+mod approximant {
+    mod batch;
+    mod files;
+}
+mod calculus {
+    mod operations;
+    mod roots;
+}
+#[cfg(feature = "rug")]
+mod certify;
+mod dct;
+#[cfg(feature = "rug")]
+mod enclosure;
+#[cfg(feature = "rug")]
+mod expr;
+mod fit {
+    mod automatic;
+    mod failures;
+    mod family;
+    mod fixed;
+    mod waves;
+}
+mod integrate {
+    mod fitted;
+    #[cfg(feature = "rug")]
+    mod rules;
+}
+mod map;
+mod sample;
+mod scalar;
+mod study;
+mod support;
