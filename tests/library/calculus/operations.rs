@@ -1,14 +1,14 @@
 //! Antiderivatives, derivatives, blow-ups, infinite intervals and arithmetic, against closed forms.
 
-use std::f64::consts::{E, FRAC_PI_2, PI};
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use approx::{assert_abs_diff_eq, assert_abs_diff_ne, assert_relative_eq};
 use endfun::num_complex::Complex;
-use endfun::{Approximant, Error, Fit, MapKind, Side};
+use endfun::{Error, Fit, MapKind, Side};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::support::{INF, fit};
+use crate::support::{Function, INF, fit};
 
 #[test]
 fn every_map_integrates_and_differentiates() {
