@@ -17,6 +17,10 @@ pub enum Side {
 
 impl Side {
     pub(crate) const BOTH: [Side; 2] = [Side::Left, Side::Right];
+
+    pub(crate) fn other(self) -> Side {
+        if self == Side::Left { Side::Right } else { Side::Left }
+    }
 }
 
 impl fmt::Display for Side {
@@ -174,6 +178,20 @@ pub enum Error {
         end: String,
         /// The change that remains, relative to max |f|.
         change: String,
+    },
+
+    /// The caller chose a map for a regular end, and the function is singular at or near that end.
+    #[error(
+        "f is singular at or near the {side} end, x = {end}, where the map {map} needs it to be analytic; leave the map to be chosen"
+    )]
+    #[non_exhaustive]
+    SingularEnd {
+        /// Which end.
+        side: Side,
+        /// Its position.
+        end: String,
+        /// The map.
+        map: String,
     },
 
     /// The caller chose a cut beyond which the function still changes by more than the tolerance.

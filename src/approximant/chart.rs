@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::error::Side;
 use crate::map::{Map, Node, Site};
 use crate::scalar::{Depth, Real, RealExt, map_indices};
 
@@ -14,6 +15,9 @@ pub(crate) struct Chart<T> {
 
 /// Nodes are made in runs of this many, each of which starts from a fresh exponential.
 const RUN: usize = 32;
+
+/// A function that any series resolves does not change this many bits beyond the working precision from an end.
+const BESIDE_THE_END: u32 = 32;
 
 impl<T: Real> Chart<T> {
     pub(crate) fn span(&self) -> T {
@@ -41,10 +45,28 @@ impl<T: Real> Chart<T> {
         u.larger(zero).smaller(one)
     }
 
-    /// The depths of the two cuts.
+    pub(crate) fn is_regular_at(&self, side: Side) -> bool {
+        self.map.kind().is_regular_at(side)
+    }
+
+    /// The depths of the two cuts. A regular end has none.
     pub(crate) fn depths(&self) -> [Depth; 2] {
-        let depth = |length| Depth(-self.map.log_distances(&self.map.node(length)).0.to_f64());
-        self.lengths.each_ref().map(depth)
+        Side::BOTH.map(|side| match self.is_regular_at(side) {
+            true => Depth(f64::INFINITY),
+            false => Depth(
+                -self.map.log_distances(&self.map.node(&self.lengths[side as usize])).0.to_f64(),
+            ),
+        })
+    }
+
+    /// Where to sample for a node. A function need have no value at a regular end itself, so that node moves inwards.
+    pub(crate) fn sample_site(&self, node: &Node<T>) -> Site<T> {
+        let Site { side, distance } = self.map.site_of(node);
+        if !self.is_regular_at(side) {
+            return Site { side, distance };
+        }
+        let least = distance.int(1).ldexp(-i64::from(distance.bits() + BESIDE_THE_END));
+        Site { side, distance: distance.larger(least) }
     }
 
     /// `work` at the nodes `u = (first + k·stride)/count` for `k < len`.

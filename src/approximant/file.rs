@@ -1,20 +1,21 @@
 //! The JSON file format, which `docs/file-format.md` specifies.
 
 use std::borrow::Cow;
+use std::f64::consts::LN_2;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Accuracy, Approximant, Chart, Domain, End, Piece, Weight};
+use super::{Accuracy, Approximant, Chart, Domain, End, Piece, Weight, version};
 use crate::error::{Error, Result, Side};
 use crate::limits::{self, check_bits, check_degree};
 use crate::map::{Map, check_positive};
-use crate::scalar::{Kernel, Parts, Real, RealExt, Size, Value, map_indices};
+use crate::scalar::{Bits, Kernel, Parts, Real, RealExt, Size, Value, map_indices};
 use crate::series::Series;
 use crate::storage;
 
 const FORMAT: &str = "endfun";
-const VERSION: u64 = 1;
+
 const DEFINITION: &str = "On each piece, p(x) = t^left.exponent * (1-t)^right.exponent * \
     sum_k (re[k] + i*im[k]) * cos(k*pi*u), where u = (psi(t) + left.length) / (left.length + \
     right.length) is held to [0, 1], psi is the map, and t = (x - a) / (b - a). \
@@ -78,6 +79,8 @@ struct EndRecord<'a> {
     exponent: Text<'a>,
     log2_error: Text<'a>,
     vanishes: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    log2_sliver: Option<Text<'a>>,
 }
 
 fn damaged(reason: impl std::fmt::Display) -> Error {
@@ -101,6 +104,7 @@ impl FileRecord<'_> {
                 let texts = [&end.x].into_iter().chain(&end.exact);
                 texts.chain([&end.length, &end.exponent, &end.log2_error]).for_each(|t| feed(&t.0));
                 feed(&end.vanishes.to_string());
+                end.log2_sliver.iter().for_each(|text| feed(&text.0));
             }
             [&piece.width, &piece.map].into_iter().chain(&piece.alpha).for_each(|t| feed(&t.0));
             feed(&piece.n.to_string());
@@ -163,6 +167,7 @@ impl PieceRecord<'_> {
             exponent: Text::of(&piece.weight.exponents[side]),
             log2_error: Text::of(&piece.accuracy.ends[side].0),
             vanishes: piece.accuracy.vanishes[side],
+            log2_sliver: piece.accuracy.slivers[side].map(|depth| Text::of(&(-depth.0 / LN_2))),
         });
         let Parts { re, im } = piece.series.as_ref().map(|series| {
             let coefficients = series.coefficients();
@@ -223,11 +228,16 @@ impl PieceRecord<'_> {
         };
         let (left, right) = (&self.left, &self.right);
         let lengths: [T; 2] = [left.length.finite(bits)?, right.length.finite(bits)?];
-        lengths.iter().try_for_each(|length| check_positive("a length", length))?;
         let alpha = self.alpha.as_ref().map(|alpha| alpha.finite(bits)).transpose()?;
         let chart = Chart { map: Map::new(self.map.0.parse()?, alpha)?, lengths };
-        check_positive("the sum of the lengths", &chart.span())?;
+        check_lengths(&chart, bits)?;
         let log2 = |text: &Text| text.extended::<f64>(f64::MANTISSA_DIGITS).map(Size);
+        let sliver = |end: &EndRecord| {
+            end.log2_sliver
+                .as_ref()
+                .map(|text| log2(text).map(|share| Bits(-share.0).depth()))
+                .transpose()
+        };
         Ok(Piece {
             domain: self.domain(bits)?,
             chart,
@@ -238,9 +248,30 @@ impl PieceRecord<'_> {
                 interior: log2(&self.log2_error)?,
                 ends: [log2(&left.log2_error)?, log2(&right.log2_error)?],
                 vanishes: [left.vanishes, right.vanishes],
+                slivers: [sliver(left)?, sliver(right)?],
             },
         })
     }
+}
+
+/// A cut is positive, and a regular end has the one length that its map gives it.
+fn check_lengths<T: Real>(chart: &Chart<T>, bits: u32) -> Result<()> {
+    for (side, length) in Side::BOTH.into_iter().zip(&chart.lengths) {
+        match chart.map.regular_reach(side, bits) {
+            None => check_positive("a length", length)?,
+            Some(reach)
+                if (reach.clone() - length).size() <= reach.size() + Bits(1.0) - Bits::of(bits) => {
+            }
+            Some(reach) => {
+                return Err(Error::parameter(
+                    "the length at a regular end",
+                    length.brief(),
+                    reach.brief(),
+                ));
+            }
+        }
+    }
+    check_positive("the sum of the lengths", &chart.span())
 }
 
 /// The file's record, once its version, size and checksum are known to be sound.
@@ -259,10 +290,11 @@ fn parse(text: &str) -> Result<FileRecord<'_>> {
     let header: Header = serde_json::from_str(text).map_err(unreadable)?;
     if header.format != FORMAT || header.version == 0 {
         return Err(damaged("its format or version field is wrong"));
-    } else if header.version > VERSION {
+    } else if header.version > version::NEWEST {
         let reason = format!(
-            "it has format version {}, and this release reads up to {VERSION}; upgrade endfun",
-            header.version
+            "it has format version {}, and this release reads up to {}; upgrade endfun",
+            header.version,
+            version::NEWEST
         );
         return Err(Error::Format { reason });
     }
@@ -290,7 +322,7 @@ impl<V: Value> Approximant<V> {
     pub fn to_json(&self) -> String {
         let mut record = FileRecord {
             format: Text(FORMAT.into()),
-            version: VERSION,
+            version: self.pieces.iter().map(version::lowest).max().unwrap_or(1),
             definition: Some(Text(DEFINITION.into())),
             bits: self.bits(),
             samples: self.samples,

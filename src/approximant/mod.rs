@@ -6,7 +6,9 @@ mod compare;
 mod domain;
 mod file;
 mod piece;
+mod regular;
 mod report;
+mod version;
 mod weight;
 
 use std::borrow::Borrow;
@@ -82,7 +84,19 @@ impl<V: Value> Approximant<V> {
     /// The estimated error and the number of samples.
     pub fn report(&self) -> Report<V::Real> {
         let accuracies = self.pieces.iter().map(|piece| piece.accuracy);
-        Report::new(accuracies, self.bits(), self.samples, self.limited_by.clone())
+        Report::new(accuracies, self.bits(), self.samples, self.limited_by.clone(), self.slivers())
+    }
+
+    /// The slivers of all pieces, joined where they meet.
+    pub(crate) fn slivers(&self) -> Vec<[V::Real; 2]> {
+        let mut all: Vec<[V::Real; 2]> = Vec::new();
+        for [from, to] in self.pieces.iter().flat_map(Piece::slivers) {
+            match all.last_mut().filter(|last| last[1] >= from) {
+                Some(last) => last[1] = to.larger(last[1].clone()),
+                None => all.push([from, to]),
+            }
+        }
+        all
     }
 
     /// The value at `x`. A breakpoint belongs to the piece on its right.

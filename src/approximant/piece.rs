@@ -5,8 +5,11 @@ use std::fmt;
 use super::{Accuracy, Chart, Domain, NodeRange, Point, Weight};
 use crate::error::{Error, Result, Side};
 use crate::map::{Map, Site};
-use crate::scalar::{Parts, Real, RealExt, Size, map_indices};
+use crate::scalar::{Depth, Parts, Ratio, Real, RealExt, Size, map_indices};
 use crate::series::Series;
+
+/// The function is altered only in about the first thirtieth of a sliver, so a quarter of its integral is ample.
+const SLIVER_SHARE: Ratio = Ratio(-2.0);
 
 /// An approximant between two neighbouring ends or breakpoints:
 ///
@@ -33,13 +36,13 @@ impl<T: Real> Piece<T> {
         &self.chart.map
     }
 
-    /// The cuts `L₀` and `L₁`: the series covers `−L₀ ≤ ψ ≤ L₁`.
+    /// The cuts `L₀` and `L₁`: the series covers `−L₀ ≤ ψ ≤ L₁`. At a regular end, `|ψ|` itself is `L`.
     pub fn lengths(&self) -> [&T; 2] {
         self.chart.lengths.each_ref()
     }
 
     /// The exponents `e₀` and `e₁` of the weight: negative at a blow-up, positive for decay at an
-    /// infinite end, and otherwise 0.
+    /// infinite end or for a fractional power at a regular one, and otherwise 0.
     pub fn exponents(&self) -> [&T; 2] {
         self.weight.exponents.each_ref()
     }
@@ -86,7 +89,7 @@ impl<T: Real> Piece<T> {
         let Some(weight) = self.weight.at(site) else { return Ok(bounded) };
         let value = bounded.map(|part| part * &weight);
         let blown_up = self.accuracy.error() + self.weight.growth(site);
-        let known = blown_up <= self.accuracy.scale || self.error_at(site) <= value.size();
+        let known = blown_up <= self.accuracy.scale || self.series_error_at(site) <= value.size();
         if value.is_finite() && known {
             Ok(value)
         } else {
@@ -96,7 +99,60 @@ impl<T: Real> Piece<T> {
 
     /// The estimated error at a site.
     pub(crate) fn error_at(&self, site: &Site<T>) -> Size {
+        let is_within = |side: Side| {
+            self.accuracy.slivers[side as usize].is_some_and(|depth| {
+                site.distance_to(side) <= self.sliver_edge(side, depth).distance_to(side)
+            })
+        };
+        if Side::BOTH.into_iter().any(is_within) {
+            Size(f64::INFINITY)
+        } else {
+            self.series_error_at(site)
+        }
+    }
+
+    /// The same, as if there were no slivers.
+    pub(crate) fn series_error_at(&self, site: &Site<T>) -> Size {
         self.accuracy.error() + self.weight.ratio_at(site)
+    }
+
+    pub(crate) fn sliver_edge(&self, side: Side, depth: Depth) -> Site<T> {
+        Site::at_depth(side, depth.max(Depth(0.0)), self.domain.bits())
+    }
+
+    /// What the slivers may add to the error of the integral.
+    ///
+    /// A sliver holds the function as it is a few rounding steps from the end. If the series varies by
+    /// a share `v` of its size across it, a singularity may lie `v` times its width from where it is
+    /// taken to be, which moves an integral that grows like `d^p` by `v^p` of the sliver's.
+    pub(crate) fn sliver_mass(&self) -> Size {
+        let mass = |side: Side| {
+            let edge = self.sliver_edge(side, self.accuracy.slivers[side as usize]?);
+            let (inner, outer) =
+                (self.at_cut(side), self.bounded_at(std::slice::from_ref(&edge)).pop()?);
+            let size = inner.size().max(outer.size());
+            let power = (self.weight.exponents[side as usize].to_f64() + 1.0).clamp(0.0, 1.0);
+            let whole = size
+                + self.weight.ratio_at(&edge)
+                + edge.distance.ratio()
+                + self.domain.width.ratio()
+                - Ratio::of(power);
+            let moved = Ratio((inner.distance(&outer) - size).0 * power) + SLIVER_SHARE;
+            Some(whole + moved).filter(|mass| !mass.0.is_nan())
+        };
+        Side::BOTH.into_iter().filter_map(mass).fold(Size::ZERO, Size::plus)
+    }
+
+    /// The intervals of `x` in which the error does not hold.
+    pub(super) fn slivers(&self) -> impl Iterator<Item = [T; 2]> {
+        Side::BOTH.into_iter().filter_map(|side| {
+            let edge = self
+                .domain
+                .point(&self.sliver_edge(side, self.accuracy.slivers[side as usize]?), 0, 0)
+                .x;
+            let end = self.domain.end(side).clone();
+            Some(if side == Side::Left { [end, edge] } else { [edge, end] })
+        })
     }
 
     /// Whether the weight blows up at an end.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Side};
-use crate::scalar::{Parts, Real, RealExt, Size, Value};
+use crate::scalar::{Depth, Parts, Real, RealExt, Size, Value};
 
 /// What is known of a piece's error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,11 +16,13 @@ pub(crate) struct Accuracy {
     pub(crate) ends: [Size; 2],
     /// Whether `f` was seen to fall to zero at each end, far below the error.
     pub(crate) vanishes: [bool; 2],
+    /// The depth at each end beyond which the errors do not hold, if there is one. An infinite depth stands for the end alone.
+    pub(crate) slivers: [Option<Depth>; 2],
 }
 
 impl Accuracy {
     pub(crate) fn uniform(scale: Size, error: Size, vanishes: [bool; 2]) -> Self {
-        Accuracy { scale, interior: error, ends: [error; 2], vanishes }
+        Accuracy { scale, interior: error, ends: [error; 2], vanishes, slivers: [None; 2] }
     }
 
     pub(crate) fn error(&self) -> Size {
@@ -47,6 +49,7 @@ pub struct Report<T> {
     ends: [T; 2],
     samples: usize,
     limited_by: Option<Arc<Error>>,
+    slivers: Vec<[T; 2]>,
 }
 
 impl<T: Real> Report<T> {
@@ -55,6 +58,7 @@ impl<T: Real> Report<T> {
         bits: u32,
         samples: usize,
         limited_by: Option<Arc<Error>>,
+        slivers: Vec<[T; 2]>,
     ) -> Self {
         let largest = |size: &dyn Fn(Accuracy) -> Size| Size::largest(pieces.clone().map(size));
         // A function that is zero to within its error takes that error for its scale.
@@ -70,10 +74,11 @@ impl<T: Real> Report<T> {
             ends: [0, 1].map(|side| relative(largest(&|piece| piece.ends[side]))),
             samples,
             limited_by,
+            slivers,
         }
     }
 
-    /// The largest error anywhere: `|f − p| ≤ error · scale`. Near a blow-up the right-hand side
+    /// The largest error anywhere but in the [`slivers`](Report::slivers): `|f − p| ≤ error · scale`. Near a blow-up the right-hand side
     /// is multiplied by the weight.
     pub fn error(&self) -> T {
         let [left, right] = self.ends.clone();
@@ -93,6 +98,21 @@ impl<T: Real> Report<T> {
     /// The largest `|f|` that was sampled; for a blow-up, the largest `|f|/weight`.
     pub fn scale(&self) -> T {
         self.scale.clone()
+    }
+
+    /// The closed intervals in which the error does not hold, from left to right.
+    ///
+    /// Only a fit that found its own breakpoints has any: round a singularity of a closure that the
+    /// spacing of `x` hides, and at a jump where `f` differs from its limit on the right.
+    ///
+    /// ```
+    /// let p = endfun::Fit::on(0.0, 2.0).digits(12).run(f64::tan)?;
+    /// let [from, to] = p.report().slivers()[0];
+    /// assert!((from..to).contains(&std::f64::consts::FRAC_PI_2) && to - from < 1e-12);
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    pub fn slivers(&self) -> &[[T; 2]] {
+        &self.slivers
     }
 
     /// How many times the function was called.

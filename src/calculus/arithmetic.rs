@@ -2,10 +2,10 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::derived::{Behaviour, check_same_interval, combine};
-use super::roots::{CLEAR, zeros};
+use super::derived::{Behaviour, Charts, check_same_interval, combine};
+use super::quotient::without_zeros;
 use crate::approximant::{Accuracy, Approximant, Piece, Weight};
-use crate::dct::fast_degree;
+
 use crate::error::{Error, Result};
 use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size, Value};
 use crate::series::Series;
@@ -28,28 +28,6 @@ fn reciprocal<T: Real>(value: &Parts<T>) -> Parts<T> {
     Parts { re, im: im.map(|im| -im) }.map(|part| (part / &square).ldexp(shift))
 }
 
-/// Fails if a piece is zero anywhere, to within its error.
-fn check_divisor<T: Real>(piece: &Piece<T>) -> Result<()> {
-    let count = fast_degree::<T>(2 * piece.degree());
-    let is_zero = |value: &Parts<T>| value.size() <= piece.accuracy.error() + CLEAR + Bits(1.0);
-    let on_grid = piece
-        .series
-        .as_ref()
-        .map(|series| series.values(count))
-        .into_rows()
-        .position(|value| is_zero(&value));
-    let on_grid = on_grid.map(|j| piece.chart.map.site(&piece.chart.s(j as i64, count)));
-    let sites: Vec<_> = piece
-        .series
-        .iter()
-        .flat_map(|part| zeros(piece, part).roots)
-        .map(|root| root.site)
-        .collect();
-    let root = piece.bounded_at(&sites).iter().position(is_zero).map(|k| sites[k].clone());
-    root.or(on_grid)
-        .map_or(Ok(()), |site| Err(Error::DivisionByZero { x: piece.domain.describe(&site) }))
-}
-
 impl<V: Value> Approximant<V> {
     /// A linear map of the coefficients that multiplies sizes by `growth`.
     pub(super) fn transformed(
@@ -62,12 +40,12 @@ impl<V: Value> Approximant<V> {
             let rows =
                 piece.series.as_ref().map(|series| series.coefficients().to_vec()).into_rows();
             rows.for_each(|row| columns.push(change(row)));
-            let Accuracy { scale, interior, ends, vanishes } = piece.accuracy;
+            let Accuracy { scale, interior, ends, .. } = piece.accuracy;
             let accuracy = Accuracy {
                 scale: scale + growth,
                 interior: interior + growth,
                 ends: ends.map(|end| end + growth),
-                vanishes,
+                ..piece.accuracy
             };
             Piece { series: columns.map(Series::new), accuracy, ..piece.clone() }
         };
@@ -139,9 +117,13 @@ impl<V: Value> Add for &Approximant<V> {
                 (a.vanishes || a.exponent > b.exponent) && (b.vanishes || b.exponent > a.exponent);
             Behaviour { exponent: a.exponent.smaller(b.exponent), vanishes }
         };
-        combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
-            (a.zip(b).map(|(a, b)| a + b), a_error.plus(b_error))
-        })
+        combine(
+            [self, other],
+            self.interval(),
+            Charts::AsOperands,
+            at_ends,
+            |[(a, a_error), (b, b_error)]| (a.zip(b).map(|(a, b)| a + b), a_error.plus(b_error)),
+        )
     }
 }
 
@@ -164,32 +146,54 @@ impl<V: Value> Mul for &Approximant<V> {
             exponent: a.exponent + b.exponent,
             vanishes: a.vanishes || b.vanishes,
         };
-        combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
-            let error = a.size().plus(a_error).times(b_error).plus(b.size().times(a_error));
-            (product(a, &b), error)
-        })
+        combine(
+            [self, other],
+            self.interval(),
+            Charts::AsOperands,
+            at_ends,
+            |[(a, a_error), (b, b_error)]| {
+                let error = a.size().plus(a_error).times(b_error).plus(b.size().times(a_error));
+                (product(a, &b), error)
+            },
+        )
     }
 }
 
-/// The quotient, as for the sum. A divisor that is anywhere zero to within its error, an end
-/// included, gives [`Error::DivisionByZero`].
+/// The quotient, as for the sum.
+///
+/// The divisor may vanish at an end or a breakpoint if both operands are analytic there, apart from
+/// a power. What is zero there to within its error is taken to be zero. Any other zero of the divisor
+/// gives [`Error::DivisionByZero`].
+///
+/// ```
+/// let fit = endfun::Fit::on(0.0, 1.0).shortest();
+/// let sinc = (&fit.run(f64::sin)? / &fit.run(|x: f64| x)?)?;
+/// assert!((sinc.eval(0.0)? - 1.0).abs() < 1e-11);
+/// # Ok::<(), endfun::Error>(())
+/// ```
 impl<V: Value> Div for &Approximant<V> {
     type Output = Result<Approximant<V>>;
 
     fn div(self, other: Self) -> Self::Output {
         check_same_interval(self, other)?;
-        other.pieces.iter().try_for_each(check_divisor)?;
+        let [dividend, divisor] = without_zeros(self, other)?;
         let at_ends = |[a, b]: [Behaviour<V::Real>; 2]| Behaviour {
             exponent: a.exponent - b.exponent,
             vanishes: a.vanishes,
         };
-        combine([self, other], self.interval(), at_ends, |[(a, a_error), (b, b_error)]| {
-            let quotient = product(a, &reciprocal(&b));
-            // The divisor is at least 8 times its error, which the last term allows for.
-            let error =
-                a_error.plus(quotient.size().times(b_error)) - Ratio(b.size().0) + Bits(0.2);
-            (quotient, error)
-        })
+        combine(
+            [&*dividend, &*divisor],
+            self.interval(),
+            Charts::AsOperands,
+            at_ends,
+            |[(a, a_error), (b, b_error)]| {
+                let quotient = product(a, &reciprocal(&b));
+                // The divisor is at least 8 times its error, which the last term allows for.
+                let error =
+                    a_error.plus(quotient.size().times(b_error)) - Ratio(b.size().0) + Bits(0.2);
+                (quotient, error)
+            },
+        )
     }
 }
 

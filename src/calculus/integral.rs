@@ -2,12 +2,47 @@
 
 use std::borrow::Borrow;
 
-use super::resolve::resolve;
 use crate::approximant::{Accuracy, Approximant, Chart, Estimate, NodeRange, Piece, Weight};
 use crate::error::{Result, Side};
 use crate::integrate::{Integrand, Sampled, integral_of_pieces};
-use crate::scalar::{Parts, Real, RealExt, Size, Value};
-use crate::series::{Series, SineSeries};
+use crate::scalar::{Bits, Parts, Real, RealExt, Size, Value};
+use crate::series::{Series, SineSeries, resolve};
+
+/// A value of a series errs by so many last bits of the largest.
+const ROUNDING: Bits = Bits(2.0);
+
+/// The antiderivative of a polynomial. With `z = cos πu = 1 − 2t`, `∫Tₖ dz` is `Tₖ₊₁/2(k + 1) − Tₖ₋₁/2(k − 1)`.
+fn of_polynomial<T: Real>(
+    piece: &Piece<T>,
+    start: &Parts<T>,
+    start_error: Size,
+) -> Result<Piece<T>> {
+    let (width, degree) = (&piece.domain.width, piece.degree());
+    let integrated = |(series, start): (&Series<T>, &T)| {
+        let term = |k: usize| {
+            series
+                .coefficients()
+                .get(k)
+                .map_or_else(|| width.int(0), |c| c.clone().ldexp(i64::from(k == 0)))
+        };
+        let rest: Vec<T> = (1..=degree + 1)
+            .map(|k| (term(k + 1) - term(k - 1)).over(4 * k as i64) * width)
+            .collect();
+        let at_start = rest.iter().rev().fold(width.int(0), |sum, term| sum + term);
+        Series::new([start.clone() - at_start].into_iter().chain(rest).collect())
+    };
+    let series = piece.series.as_ref().zip(start.as_ref()).map(integrated);
+    let values = series.as_ref().map(|series| series.values(2 * degree + 2)).into_rows();
+    let sizes =
+        values.map(|value| piece.domain.finite("the integral", value).map(|value| value.size()));
+    let scale = Size::largest(sizes.collect::<Result<Vec<_>>>()?);
+    let error = integral_of_pieces(std::slice::from_ref(piece))?
+        .error
+        .plus(start_error)
+        .plus(scale + ROUNDING - Bits::of(width.bits()));
+    let accuracy = Accuracy::uniform(scale, error, [start.iter().all(T::is_nil), false]);
+    Ok(Piece { series, accuracy, ..piece.clone() })
+}
 
 /// The antiderivative that has the value `start`, with error `start_error`, at the left end.
 fn antiderivative<T: Real>(
@@ -15,7 +50,12 @@ fn antiderivative<T: Real>(
     start: &Parts<T>,
     start_error: Size,
 ) -> Result<Piece<T>> {
-    let integrand = Integrand::new(piece)?;
+    if piece.is_polynomial() {
+        return of_polynomial(piece, start, start_error);
+    } else if piece.map().kind().has_regular_end() {
+        return antiderivative(&piece.unfolded()?, start, start_error);
+    }
+    let (integrand, start_error) = (Integrand::new(piece)?, start_error.plus(piece.sliver_mass()));
     let total = integrand.total()?;
     let last_grid = std::cell::Cell::new(NodeRange::all(1));
     let (series, error, scale) =

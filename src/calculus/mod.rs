@@ -6,5 +6,5 @@ mod derived;
 mod extrema;
 mod integral;
 mod profile;
-mod resolve;
+mod quotient;
 mod roots;

@@ -6,10 +6,9 @@
 
 use std::cell::OnceCell;
 
-use super::resolve::differentiated;
 use crate::dct::fast_degree;
 use crate::scalar::{Bits, Real, RealExt, Size};
-use crate::series::{Series, SineSeries, Table};
+use crate::series::{Series, SineSeries, Table, differentiated};
 
 /// More zeros than this in one cell are not told apart.
 const HIGHEST_ORDER: usize = 10;

@@ -95,10 +95,21 @@ pub(super) fn zeros<T: Real>(piece: &Piece<T>, series: &Series<T>) -> Zeros<T> {
     let at_end = |side: Side, end: usize, nearest: usize| {
         let site = Site { side, distance: piece.domain.width.int(0) };
         let bound = chart.site_at(&knots[nearest].0);
-        let steep = bound.side == side && bound.distance.to_f64() < TAIL;
+        let steep = bound.side == side && bound.distance.to_f64() < TAIL
+            || chart.is_regular_at(side) && end.abs_diff(nearest) == 1;
         let bounded = piece.domain.end(side).is_finite() && !piece.blows_up(side);
-        (bounded && reaches_zero(end, nearest) && (steep || piece.accuracy.vanishes[side as usize]))
-            .then(|| Root { bounds: [site.clone(), bound], site })
+        let is_zero =
+            reaches_zero(end, nearest) && (steep || piece.accuracy.vanishes[side as usize]);
+        let has_power = piece.weight.exponents[side as usize].is_above_zero();
+        // The next knot is far from a regular end, so the edge of the root is searched for.
+        let bound = match chart.is_regular_at(side) {
+            true if is_zero => {
+                chart.site_at(&edge(table, &knots[end].0, &knots[nearest], error + CLEAR))
+            }
+            true => site.clone(),
+            false => bound,
+        };
+        (bounded && (is_zero || has_power)).then(|| Root { bounds: [site.clone(), bound], site })
     };
     let (left, right) = (at_end(Side::Left, 0, first), at_end(Side::Right, knots.len() - 1, last));
     let roots = left.into_iter().chain(inner).chain(right).collect();
@@ -174,8 +185,16 @@ impl<T: Real> Approximant<T> {
                 let last_bit = value.size() + Bits(1.0) - Bits::of(value.bits());
                 let error = T::from_log2(Size::largest(spread).plus(last_bit).0, self.bits());
                 // A root at a breakpoint is found from both sides.
-                match roots.last_mut().filter(|last| k == 0 && last.value == value) {
-                    Some(last) => last.error = last.error.clone().larger(error),
+                let start = piece.domain.end(Side::Left);
+                let is_same = |last: &Estimate<T>| {
+                    k == 0
+                        && (value == *start || last.value == *start)
+                        && value.clone() - &last.value <= error.clone() + &last.error
+                };
+                match roots.last_mut().filter(|last| is_same(last)) {
+                    Some(last) => {
+                        last.error = last.error.clone().larger(value - &last.value + error)
+                    }
                     None => roots.push(Estimate { value, error }),
                 }
             }

@@ -33,19 +33,26 @@ pub(super) struct Level {
 }
 
 impl Chart {
-    pub(super) fn new(kind: MapKind, alpha: Option<&Interval>, bits: u32) -> Self {
+    pub(super) fn new(
+        kind: MapKind,
+        alpha: Option<&Interval>,
+        bits: u32,
+    ) -> crate::error::Result<Self> {
         let strip = || {
             // A map that takes α has one; without it, every value would have a fault.
             let alpha = alpha.map_or(Interval::new(0, bits), |alpha| alpha.with_bits(bits));
             let a = ComplexInterval::from(Interval::pi(bits) / alpha);
             Strip { q: (-&a).exp(), gap: -(-&a).exp_m1(), a }
         };
-        match kind {
+        Ok(match kind {
+            MapKind::Chebyshev | MapKind::FoldedLeft | MapKind::FoldedRight => {
+                return Err(kind.not_of_the_paper());
+            }
             MapKind::E => Chart::E,
             MapKind::Se => Chart::Se(strip()),
             MapKind::De => Chart::De,
             MapKind::Sde => Chart::Sde(strip()),
-        }
+        })
     }
 
     fn strip(&self) -> Option<&Strip> {

@@ -74,7 +74,7 @@ impl Geometry {
             return Err(Error::Unproved { place: "on a piece".into(), reason });
         }
         let alpha = piece.map().alpha().map(|alpha| enclosed(alpha, bits)).transpose()?;
-        let chart = Chart::new(piece.map().kind(), alpha.as_ref(), bits);
+        let chart = Chart::new(piece.map().kind(), alpha.as_ref(), bits)?;
         let [left, right] = piece.lengths().map(|length| enclosed(length, bits));
         Ok(Geometry { ends, width, chart, lengths: [left?, right?], bits })
     }

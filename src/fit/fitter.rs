@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::goal::{Attempt, Goal};
-use super::{FitError, Settings, automatic, fixed};
+use super::{FitError, Settings, automatic, fixed, regular};
 use crate::approximant::{Approximant, Domain, Piece};
 use crate::error::{Error, Result};
 use crate::limits::{check_degree, highest_degree};
+use crate::map::MapKind;
 use crate::sample::{Budget, Source, Survey, Weighting};
 use crate::scalar::{Bits, Ratio, Real, Size, Value};
 
@@ -20,6 +21,9 @@ const NEAR_THE_AIM: Bits = Bits(6.0);
 const WELL_SHORT: Bits = Bits(8.0);
 /// The default limit on the degree, for a type of fixed precision and for MPFR.
 const USUAL_DEGREES: [usize; 2] = [1 << 20, 1 << 18];
+
+/// Saves samples: a plain power takes at most about this degree for each bit, under the maps of the paper.
+const PLAIN_DEGREE_PER_BIT: f64 = 2.0;
 
 /// When a piece is good enough.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +50,8 @@ pub(crate) struct Fitter<'a, T> {
     standard: Standard,
     /// The aim, or what the precision allows if that is less.
     reachable: Ratio,
+    /// The degree up to which a chart with a regular end is tried before the maps of the paper.
+    regular_reach: Option<usize>,
 }
 
 /// A fit as the caller has set it up.
@@ -87,12 +93,18 @@ impl<'a, T: Real> Fitter<'a, T> {
             alpha: settings.alpha.clone(),
             max_degree: settings.max_degree.unwrap_or(usual),
         };
-        Ok(Fitter { settings, goal, standard, reachable })
+        Ok(Fitter { settings, goal, standard, reachable, regular_reach: None })
     }
 
     /// The same, but content with the first series that converges.
     pub(crate) fn hasty(self) -> Self {
         Fitter { goal: Goal { shorten: false, ..self.goal }, ..self }
+    }
+
+    /// The same, but with a first try on a chart with a regular end, for a degree up to `reach` beyond that of a plain power.
+    pub(crate) fn regular_first(self, reach: usize) -> Self {
+        let plain = (PLAIN_DEGREE_PER_BIT * self.reachable.accuracy().0) as usize;
+        Fitter { regular_reach: Some(reach + plain), ..self }
     }
 
     pub(crate) fn surveys<'s>(
@@ -126,6 +138,9 @@ impl<'a, T: Real> Fitter<'a, T> {
 
     pub(crate) fn piece(&self, survey: &mut Survey<T>) -> Result<Fitted<T>> {
         let (settings, goal, bits) = (self.settings, &self.goal, survey.bits());
+        if goal.kind.is_some_and(MapKind::has_regular_end) {
+            *survey = survey.over_fractional_powers();
+        }
         let attempt =
             match (settings.chart_at(settings.degree.unwrap_or(1), bits)?, settings.degree) {
                 (Some(chart), Some(degree)) => fixed::at_degree(survey, chart, degree),
@@ -133,12 +148,21 @@ impl<'a, T: Real> Fitter<'a, T> {
                     Ok(settings.chart_at(degree, bits)?.unwrap_or_else(|| first.clone()))
                 }),
                 (None, Some(degree)) => fixed::best_at_degree(survey, goal, degree),
-                (None, None) => automatic::fit(survey, goal),
+                (None, None) => match self.on_regular_chart(survey)? {
+                    Some(piece) => Ok(Attempt { piece, obstacle: None, converged: true }),
+                    None => fixed::on_any_chart(survey, goal),
+                },
             };
         Ok(self.judge(survey, attempt?))
     }
 
-    fn judge(
+    /// The piece on a chart with a regular end, if those are to be tried and one serves.
+    fn on_regular_chart(&self, survey: &mut Survey<T>) -> Result<Option<Piece<T>>> {
+        let Some(reach) = self.regular_reach else { return Ok(None) };
+        Ok(regular::fit(survey, &self.goal, |_| reach)?.ok())
+    }
+
+    pub(super) fn judge(
         &self,
         survey: &Survey<T>,
         Attempt { mut piece, obstacle, converged }: Attempt<T>,

@@ -1,12 +1,12 @@
 //! Fits whose degree, cuts or schedule the caller chose.
 
-use super::automatic;
 use super::goal::{Attempt, Goal};
 use super::grid::Grid;
+use super::{automatic, regular};
 use crate::approximant::{Chart, NodeRange, Piece};
 use crate::dct::fast_degree;
 use crate::error::{Error, Result, Side};
-use crate::map::Site;
+use crate::map::{Map, Site};
 use crate::sample::Survey;
 use crate::scalar::{Bits, Real, Size};
 use crate::series::Series;
@@ -36,7 +36,8 @@ fn interpolate<T: Real>(
 
     let at = |eighths: i64| chart.map.site(&chart.s(8 * cell as i64 + eighths, 8 * degree));
     survey.check_at(&[2, 3, 5, 6].map(at))?;
-    for (tail, depth) in survey.tails.iter_mut().zip(depths) {
+    for (tail, depth) in survey.tails.iter_mut().zip(depths).filter(|(_, depth)| depth.is_finite())
+    {
         tail.look_beyond(&survey.sampler, depth, survey.scale.above(error))?;
     }
     let (mut piece, worst) = survey.measure(chart.clone(), series, depths);
@@ -56,8 +57,9 @@ pub(super) fn at_degree<T: Real>(
     let accuracy = piece.accuracy;
     let reached = accuracy.error().relative_to(survey.scale).to_string();
     // The kink at a short cut spoils the interior too, by a like amount.
-    let short =
-        Side::BOTH.into_iter().find(|&side| accuracy.ends[side as usize] >= accuracy.error());
+    let short = Side::BOTH.into_iter().find(|&side| {
+        !piece.chart.is_regular_at(side) && accuracy.ends[side as usize] >= accuracy.error()
+    });
     log::debug!(
         "grid of {degree} on {}: {}; the error is {reached}",
         piece.domain.brief(),
@@ -75,6 +77,35 @@ pub(super) fn at_degree<T: Real>(
     Ok(Attempt { piece, obstacle: Some(obstacle), converged: true })
 }
 
+/// The shortest series that meets a goal, on the kind of map that it names or else on one of the paper's.
+pub(super) fn on_any_chart<T: Real>(survey: &mut Survey<T>, goal: &Goal<T>) -> Result<Attempt<T>> {
+    let Some(kind) = goal.kind.filter(|kind| kind.has_regular_end()) else {
+        return automatic::fit(survey, goal);
+    };
+    let alpha =
+        goal.alpha.as_ref().map_or(T::from_f64(regular::FOLDS[0], survey.bits()), |alpha| {
+            alpha.with_bits(survey.bits())
+        });
+    let map = Map::new(kind, kind.takes_alpha().then_some(alpha))?;
+    let miss = match regular::on_map(survey, goal, map, goal.max_degree)? {
+        Ok(piece) => return Ok(Attempt { piece, obstacle: None, converged: true }),
+        Err(miss) => miss,
+    };
+    // An automatic fit tells whether any map can do it, and names the cause if not.
+    let free = automatic::fit(
+        &mut survey.clone(),
+        &Goal { kind: None, alpha: None, shorten: false, ..goal.clone() },
+    )?;
+    let attempt = at_degree(survey, miss.chart, miss.degree)?;
+    let end = |side: Side| Error::SingularEnd {
+        side,
+        end: attempt.piece.domain.ends[side as usize].brief(),
+        map: kind.to_string(),
+    };
+    let obstacle = free.obstacle.or(miss.end.map(end)).or(attempt.obstacle);
+    Ok(Attempt { piece: attempt.piece, obstacle, converged: false })
+}
+
 /// The interpolant of this degree on the best chart for it: that of an automatic fit whose
 /// tolerance is adjusted until it needs about this degree.
 pub(super) fn best_at_degree<T: Real>(
@@ -86,7 +117,7 @@ pub(super) fn best_at_degree<T: Real>(
     let most = goal.tolerance.accuracy().0;
     let (mut gain, mut last) = (most.min(FIRST_GAIN), (0.0, 0.0));
     let mut fit_to = |gain: f64| {
-        automatic::fit(
+        on_any_chart(
             survey,
             &Goal {
                 tolerance: Bits(gain).tolerance(),

@@ -7,6 +7,7 @@ mod fitter;
 mod fixed;
 mod goal;
 mod grid;
+mod regular;
 mod settings;
 
 pub use failure::FitError;

@@ -166,6 +166,13 @@ impl<T: Real> Settings<T> {
                 .map_or(Ok(()), |kind| Map::new(kind, alpha).map(drop))
                 .map(|()| None);
         };
+        if let Some(kind) = kind.filter(|kind| kind.has_regular_end()) {
+            return Err(Error::parameter(
+                "the length L",
+                "given",
+                format!("left out: the map {kind} sets its own"),
+            ));
+        }
         for length in lengths {
             check_positive("the length L", length)?;
             check_length(length)?;

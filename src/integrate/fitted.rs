@@ -4,6 +4,8 @@
 //! the weight's exponent plus 1 at a finite end and minus 1 at an infinite one. The grid of the
 //! series is continued beyond its cuts until that density has died out.
 
+use std::f64::consts::PI;
+
 use super::Total;
 use super::trapezoid::Trapezoid;
 use crate::approximant::{NodeRange, Piece};
@@ -12,6 +14,7 @@ use crate::error::{Result, Side};
 use crate::limits::{check_degree, highest_degree};
 use crate::map::Node;
 use crate::scalar::{Bits, Depth, Parts, Ratio, Real, RealExt, Size};
+use crate::series::Series;
 
 /// The depth to which a fit has checked an end; a tail that is heavy beyond it is extrapolated.
 const CHECKED_DEPTH: Depth = Depth(500.0);
@@ -155,8 +158,39 @@ impl<'a, T: Real> Integrand<'a, T> {
     }
 }
 
+/// `∫Tₖ` is `2/(1 − k²)` for an even `k`, and else 0.
+fn polynomial_total<T: Real>(piece: &Piece<T>) -> Result<Total<T>> {
+    let width = &piece.domain.width;
+    let mean = |series: &Series<T>| {
+        let even = series.coefficients().iter().enumerate().step_by(2).rev();
+        even.fold(width.int(0), |sum, (k, term)| sum + term.clone().over(1 - (k * k) as i64))
+    };
+    let value = piece
+        .domain
+        .finite("the integral", piece.series.as_ref().map(|series| mean(series) * width))?;
+    // The trapezoidal rule in the angle is good enough for the modulus.
+    let count = fast_degree::<T>(2 * piece.degree() + 8);
+    let share =
+        |j: usize| Ratio::of((PI * j as f64 / count as f64).sin() * PI / (2 * count) as f64);
+    let values = piece.series.as_ref().map(|series| series.values(count)).into_rows().enumerate();
+    let mass = values.fold(Size::ZERO, |sum, (j, value)| sum.plus(value.size() + share(j)));
+    let error = piece.accuracy.error().plus(mass + ROUNDING - Bits::of(width.bits()));
+    Ok(Total { value, error: error + width.ratio(), mass: mass + width.ratio() })
+}
+
+/// The integral over one piece.
+fn total<T: Real>(piece: &Piece<T>) -> Result<Total<T>> {
+    let total = if piece.is_polynomial() {
+        polynomial_total(piece)?
+    } else if piece.map().kind().has_regular_end() {
+        Integrand::new(&piece.unfolded()?)?.total()?
+    } else {
+        Integrand::new(piece)?.total()?
+    };
+    Ok(Total { error: total.error.plus(piece.sliver_mass()), ..total })
+}
+
 /// The integral over pieces, of which there is at least one.
 pub(crate) fn integral_of_pieces<T: Real>(pieces: &[Piece<T>]) -> Result<Total<T>> {
-    let total = |piece| Integrand::new(piece)?.total();
     pieces[1..].iter().try_fold(total(&pieces[0])?, |sum, piece| Ok(sum.plus(total(piece)?)))
 }

@@ -1,10 +1,11 @@
-//! The four maps between `(0, 1)` and the real line, and the paper's schedules for them.
+//! The maps from `(0, 1)` to the variable `s` of a series, and the paper's schedules for its four.
 //!
 //! A float cannot hold a point near 1, so a point is always an end and the distance to it.
 
 mod kind;
 mod lambert;
 mod octaves;
+mod regular;
 mod schedule;
 mod site;
 mod strip;
@@ -14,6 +15,7 @@ use std::borrow::Borrow;
 pub use kind::MapKind;
 pub use lambert::lambert_w;
 pub(crate) use octaves::de_octaves;
+use regular::Fold;
 pub(crate) use schedule::Rule;
 pub use schedule::Schedule;
 pub(crate) use site::Site;
@@ -22,7 +24,7 @@ use strip::Strip;
 use crate::error::{Error, Result, Side};
 use crate::scalar::{Real, RealExt};
 
-/// A map `s = ψ(x)` from `(0, 1)` onto the real line.
+/// A map `s = ψ(x)` from `(0, 1)` onto the real line; or, if it has a regular end, onto a part of it.
 ///
 /// ```
 /// use endfun::{Map, Side};
@@ -44,6 +46,8 @@ enum Form<T> {
     Se(Strip<T>),
     De,
     Sde(Strip<T>),
+    Chebyshev,
+    Folded(Fold<T>),
 }
 
 /// Refuses a cut that is past the limit.
@@ -60,6 +64,14 @@ pub(crate) fn check_positive<T: Real>(name: &'static str, value: &T) -> Result<(
     } else {
         Err(Error::parameter(name, value.brief(), "positive and finite"))
     }
+}
+
+fn check_alpha<T: Real>(alpha: &T) -> Result<()> {
+    check_positive("alpha", alpha)?;
+    if !(1e-8..=1e8).contains(&alpha.to_f64()) {
+        return Err(Error::parameter("alpha", alpha.brief(), "between 1e-8 and 1e8"));
+    }
+    Ok(())
 }
 
 impl<T: Real> Map<T> {
@@ -95,10 +107,17 @@ impl<T: Real> Map<T> {
             (MapKind::De, None) => Ok(Map::de()),
             (MapKind::Se, Some(alpha)) => Map::se(alpha),
             (MapKind::Sde, Some(alpha)) => Map::sde(alpha),
-            (MapKind::Se | MapKind::Sde, None) => {
+            (MapKind::Chebyshev, None) => Ok(Map(Form::Chebyshev)),
+            (MapKind::FoldedLeft, Some(alpha)) => {
+                Ok(Map(Form::Folded(Fold::new(Side::Left, alpha)?)))
+            }
+            (MapKind::FoldedRight, Some(alpha)) => {
+                Ok(Map(Form::Folded(Fold::new(Side::Right, alpha)?)))
+            }
+            (MapKind::Se | MapKind::Sde | MapKind::FoldedLeft | MapKind::FoldedRight, None) => {
                 Err(Error::parameter("alpha", "missing", format!("given for {kind}")))
             }
-            (MapKind::E | MapKind::De, Some(alpha)) => Err(Error::parameter(
+            (MapKind::E | MapKind::De | MapKind::Chebyshev, Some(alpha)) => Err(Error::parameter(
                 "alpha",
                 alpha.brief(),
                 format!("left out: the map {kind} has no such parameter"),
@@ -106,29 +125,44 @@ impl<T: Real> Map<T> {
         }
     }
 
-    /// Which of the four maps this is.
+    /// Which of the maps this is.
     pub fn kind(&self) -> MapKind {
         match self.0 {
             Form::E => MapKind::E,
             Form::Se(_) => MapKind::Se,
             Form::De => MapKind::De,
             Form::Sde(_) => MapKind::Sde,
+            Form::Chebyshev => MapKind::Chebyshev,
+            Form::Folded(Fold { singular: Side::Left, .. }) => MapKind::FoldedLeft,
+            Form::Folded(Fold { singular: Side::Right, .. }) => MapKind::FoldedRight,
         }
     }
 
-    fn strip(&self) -> Option<&Strip<T>> {
-        match &self.0 {
-            Form::Se(strip) | Form::Sde(strip) => Some(strip),
-            Form::E | Form::De => None,
-        }
-    }
-
-    /// The parameter α of SE and SDE.
+    /// The parameter α of SE, SDE and the folded maps.
     pub fn alpha(&self) -> Option<&T> {
-        self.strip().map(|strip| &strip.alpha)
+        match &self.0 {
+            Form::Se(strip) | Form::Sde(strip) => Some(&strip.alpha),
+            Form::Folded(fold) => Some(&fold.alpha),
+            Form::E | Form::De | Form::Chebyshev => None,
+        }
     }
 
-    /// `ψ(x)` for the `x` at `distance` from one end; infinite at the ends themselves.
+    /// `|ψ|` at an end, if that is regular.
+    pub(crate) fn regular_reach(&self, side: Side, bits: u32) -> Option<T> {
+        let end = Site { side, distance: T::from_int(0, bits) };
+        self.kind().is_regular_at(side).then(|| self.position(&end).abs())
+    }
+
+    /// `|d²x/ds²|` at a regular end.
+    pub(crate) fn regular_curvature(&self, bits: u32) -> Option<T> {
+        match &self.0 {
+            Form::Chebyshev => Some(T::from_int(1, bits).ldexp(-1)),
+            Form::Folded(Fold { alpha, .. }) => Some((alpha.with_bits(bits) * alpha).ldexp(1)),
+            Form::E | Form::Se(_) | Form::De | Form::Sde(_) => None,
+        }
+    }
+
+    /// `ψ(x)` for the `x` at `distance` from one end; infinite at an end itself, unless that is regular.
     ///
     /// # Errors
     /// [`Error::Parameter`] unless `distance` is between 0 and 1.
@@ -139,21 +173,29 @@ impl<T: Real> Map<T> {
         }
         let site = Site { side, distance: distance.clone() };
         let far = site.far();
-        Ok(if far < *distance {
-            -self.position(&Site { side, distance: far })
+        Ok(self.position(&if far < *distance {
+            Site { side: side.other(), distance: far }
         } else {
-            self.position(&site)
-        })
+            site
+        }))
     }
 
     /// `ψ⁻¹(s)`, as the nearer end and the distance to it.
     ///
     /// # Errors
-    /// [`Error::Parameter`] unless `s` is finite.
+    /// [`Error::Parameter`] unless `s` is finite, and no further out than a regular end.
     pub fn inverse(&self, s: impl Borrow<T>) -> Result<(Side, T)> {
         let s = s.borrow();
         if !s.is_finite() {
             return Err(Error::parameter("s", s.brief(), "finite"));
+        }
+        let side = if s.is_above_zero() { Side::Right } else { Side::Left };
+        if let Some(reach) =
+            self.regular_reach(side, s.bits()).filter(|reach| s.clone().abs() > *reach)
+        {
+            let requirement =
+                format!("no further {side} than that end, where |s| = {}", reach.brief());
+            return Err(Error::parameter("s", s.brief(), requirement));
         }
         let site = self.site(s);
         Ok((site.side, site.distance))
@@ -162,7 +204,7 @@ impl<T: Real> Map<T> {
     /// `dx/ds` at `s`, where `x = ψ⁻¹(s)`.
     ///
     /// # Errors
-    /// [`Error::Parameter`] unless `s` is finite.
+    /// [`Error::Parameter`] unless `s` is finite, and no further out than a regular end.
     pub fn derivative(&self, s: impl Borrow<T>) -> Result<T> {
         let s = s.borrow();
         let (side, distance) = self.inverse(s)?;
@@ -180,27 +222,34 @@ impl<T: Real> Map<T> {
 
     /// `ψ` at a site.
     pub(crate) fn position(&self, site: &Site<T>) -> T {
-        let level = match &self.0 {
-            _ if site.distance.is_nil() => T::from_f64(f64::INFINITY, site.distance.bits()),
-            Form::E | Form::De => log_ratio(site.far(), &site.distance),
-            Form::Se(strip) | Form::Sde(strip) => strip.level_at(&site.distance),
+        let (side, level) = match &self.0 {
+            Form::Chebyshev => (site.side, regular::chebyshev_reach(site)),
+            Form::Folded(fold) => (fold.singular, fold.level_at(site)),
+            _ if site.distance.is_nil() => {
+                (site.side, T::from_f64(f64::INFINITY, site.distance.bits()))
+            }
+            Form::E | Form::De => (site.side, log_ratio(site.far(), &site.distance)),
+            Form::Se(strip) | Form::Sde(strip) => (site.side, strip.level_at(&site.distance)),
         };
         let reach = self.reach(level);
-        if site.side == Side::Left { -reach } else { reach }
+        if side == Side::Left { -reach } else { reach }
     }
 
-    /// `|ψ|` at the distance `e^−depth` from an end, which need not be in the range of `T`.
+    /// `|ψ|` at the distance `e^−depth` from a singular end, which need not be in the range of `T`.
     pub(crate) fn reach_at_depth(&self, depth: &T) -> T {
         if depth.to_f64() < -T::log2_least() / 2.0 {
-            return self.position(&Site { side: Side::Right, distance: (-depth.clone()).exp() });
+            let side =
+                if self.kind().is_regular_at(Side::Right) { Side::Left } else { Side::Right };
+            return self.position(&Site { side, distance: (-depth.clone()).exp() }).abs();
         }
         self.reach(self.tail_offset(depth) + depth)
     }
 
-    /// The limit of `level + log d` at an end.
+    /// The limit of `level + log d` at a singular end.
     fn tail_offset(&self, like: &T) -> T {
         match &self.0 {
-            Form::E | Form::De => like.int(0),
+            Form::E | Form::De | Form::Chebyshev => like.int(0),
+            Form::Folded(_) => like.int(4).ln(),
             Form::Se(strip) | Form::Sde(strip) => strip.tail_offset(),
         }
     }
@@ -209,7 +258,8 @@ impl<T: Real> Map<T> {
     fn reach(&self, level: T) -> T {
         match &self.0 {
             _ if !level.is_finite() => level,
-            Form::E => level,
+            Form::E | Form::Chebyshev => level,
+            Form::Folded(fold) => fold.reach(level),
             Form::De => {
                 let pi = T::pi(level.bits());
                 (level / pi).asinh()
@@ -223,7 +273,7 @@ impl<T: Real> Map<T> {
     fn exponent(&self, s: &T) -> T {
         let reach = s.clone().abs();
         match &self.0 {
-            Form::E | Form::De => reach,
+            Form::E | Form::De | Form::Chebyshev | Form::Folded(_) => reach,
             Form::Se(strip) | Form::Sde(strip) => strip.exponent(reach),
         }
     }
@@ -231,7 +281,11 @@ impl<T: Real> Map<T> {
     pub(crate) fn node(&self, s: &T) -> Node<T> {
         let exponent = self.exponent(s);
         let side = if s.is_above_zero() { Side::Right } else { Side::Left };
-        Node { side, growth: exponent.clone().exp(), exponent }
+        let growth = match self.0 {
+            Form::Chebyshev => regular::half_angle(&exponent, s.bits()).sin(),
+            _ => exponent.clone().exp(),
+        };
+        Node { side, exponent, growth }
     }
 
     /// The nodes at `positions`, which are `step` apart. At high precision their inner
@@ -242,7 +296,18 @@ impl<T: Real> Map<T> {
         }
         let (bits, guarded) = (step.bits(), step.bits() + 16);
         let stride = match &self.0 {
-            Form::E | Form::De => step.with_bits(guarded),
+            Form::Chebyshev => {
+                let node = |(s, growth): (&T, T)| {
+                    let side = if s.is_above_zero() { Side::Right } else { Side::Left };
+                    Node { side, exponent: self.exponent(s), growth }
+                };
+                return positions
+                    .iter()
+                    .zip(regular::half_angle_sines(positions, step, guarded))
+                    .map(node)
+                    .collect();
+            }
+            Form::E | Form::De | Form::Folded(_) => step.with_bits(guarded),
             Form::Se(strip) | Form::Sde(strip) => step.with_bits(guarded) * &strip.rate,
         };
         let outwards = stride.exp();
@@ -264,11 +329,12 @@ impl<T: Real> Map<T> {
         positions.iter().map(next).collect()
     }
 
-    /// The level `w`, in which the distance to the end falls like `e^−w`.
+    /// The level `w`, in which the distance to the end falls like `e^−w`; `|s|` if neither end is singular.
     fn level(&self, node: &Node<T>) -> T {
         let Node { exponent, growth, .. } = node;
         match &self.0 {
-            Form::E | Form::Se(_) => exponent.clone(),
+            Form::E | Form::Se(_) | Form::Chebyshev => exponent.clone(),
+            Form::Folded(fold) => fold.level(exponent, growth),
             Form::De => (growth.clone() - growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits()),
             Form::Sde(strip) => strip.doubling(growth).0 + exponent,
         }
@@ -278,6 +344,8 @@ impl<T: Real> Map<T> {
         let level = self.level(node);
         let logistic = |decay: T| decay.clone() / decay.plus(1);
         let distance = match &self.0 {
+            Form::Chebyshev => node.growth.clone() * &node.growth,
+            Form::Folded(fold) => return fold.site(level),
             Form::E => logistic(level.int(1) / &node.growth),
             Form::De => logistic((-level).exp()),
             Form::Se(strip) => strip.distance(level.clone(), level.int(1) / &node.growth),
@@ -286,7 +354,7 @@ impl<T: Real> Map<T> {
         Site { side: node.side, distance }
     }
 
-    /// The logarithms of the distances to the near and the far end, which never underflow.
+    /// The logarithms of the distances to the near and the far end, which never underflow at a singular one.
     pub(crate) fn log_distances(&self, node: &Node<T>) -> (T, T) {
         let distance = self.site_of(node).distance;
         let far = (-distance.clone()).ln_1p();
@@ -301,6 +369,8 @@ impl<T: Real> Map<T> {
     pub(crate) fn logit_slope(&self, node: &Node<T>) -> T {
         let growth = &node.growth;
         match &self.0 {
+            Form::Chebyshev => growth.int(1) / growth / self.site_of(node).far().sqrt(),
+            Form::Folded(fold) => fold.logit_slope(self.level(node), growth),
             Form::E => growth.int(1),
             Form::De => (growth.clone() + growth.int(1) / growth).ldexp(-1) * T::pi(growth.bits()),
             Form::Se(strip) => strip.logit_slope(&self.site_of(node)),
@@ -316,7 +386,7 @@ pub(crate) struct Node<T> {
     pub(crate) side: Side,
     /// `|s|`, or `π(|s| − ½)/α` for SE and SDE.
     exponent: T,
-    /// `e^exponent`.
+    /// `e^exponent`; under the Chebyshev map, the square root of the distance to the nearer end.
     growth: T,
 }
 

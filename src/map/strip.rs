@@ -5,8 +5,8 @@
 //! `log((1 + e^−w)/(1 + q·e^−w))/a`.
 
 use super::lambert::solve_convex;
-use super::{Site, check_positive, log_ratio};
-use crate::error::{Error, Result};
+use super::{Site, check_alpha, log_ratio};
+use crate::error::Result;
 use crate::scalar::{Real, RealExt};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,10 +21,7 @@ pub(super) struct Strip<T> {
 
 impl<T: Real> Strip<T> {
     pub(super) fn new(alpha: T) -> Result<Self> {
-        check_positive("alpha", &alpha)?;
-        if !(1e-8..=1e8).contains(&alpha.to_f64()) {
-            return Err(Error::parameter("alpha", alpha.brief(), "between 1e-8 and 1e8"));
-        }
+        check_alpha(&alpha)?;
         let rate = T::pi(alpha.bits()) / &alpha;
         Ok(Strip { alpha, q: (-rate.clone()).exp(), gap: -(-rate.clone()).exp_m1(), rate })
     }

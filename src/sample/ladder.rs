@@ -65,16 +65,33 @@ pub(super) enum Limit {
     Zero,
 }
 
+/// Why a function has no value: the place, and the reason unless it is that no digit is known.
+#[derive(Clone)]
+struct Stop {
+    x: String,
+    reason: Option<String>,
+}
+
+impl From<Stop> for Error {
+    fn from(Stop { x, reason }: Stop) -> Error {
+        match reason {
+            Some(reason) => Error::NotFinite { x, reason },
+            None => Error::Unbounded { x },
+        }
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct Ladder<T> {
     side: Side,
     /// Values of `f` itself, from shallow to deep.
-    probes: Vec<Probe<T>>,
+    pub(super) probes: Vec<Probe<T>>,
     /// The depths still to be sampled, from deep to shallow.
     ahead: Vec<Depth>,
     /// `f` at the end itself, where that is known.
     end_value: Option<Parts<T>>,
     /// Why the function had no value further down.
-    stop: Option<Error>,
+    stop: Option<Stop>,
 }
 
 impl<T: Real> Ladder<T> {
@@ -88,7 +105,7 @@ impl<T: Real> Ladder<T> {
         let mut ladder = Ladder { side, probes: Vec::new(), ahead, end_value, stop: None };
         while ladder.depth() < LEAST_DEPTH && ladder.descend(sampler)? {}
         match ladder.stop.take_if(|_| ladder.probes.len() < 3) {
-            Some(error) => Err(error),
+            Some(stop) => Err(stop.into()),
             None => Ok(ladder),
         }
     }
@@ -102,11 +119,14 @@ impl<T: Real> Ladder<T> {
         let Some(depth) = self.ahead.pop() else { return Ok(false) };
         match sampler.raw_at_depth(self.side, depth) {
             Ok(probe) => self.probes.push(probe),
-            Err(error @ (Error::NotFinite { .. } | Error::Unbounded { .. })) => {
-                self.stop = Some(error);
-                self.ahead.clear();
+            Err(Error::NotFinite { x, reason }) => {
+                self.stop = Some(Stop { x, reason: Some(reason) })
             }
+            Err(Error::Unbounded { x }) => self.stop = Some(Stop { x, reason: None }),
             Err(error) => return Err(error),
+        }
+        if self.stop.is_some() {
+            self.ahead.clear();
         }
         Ok(true)
     }
@@ -297,8 +317,8 @@ impl<T: Real> Ladder<T> {
         // Far down, a missing value is the limit of the arithmetic and no fault of the function.
         let shallow = self.depth() < LEAST_DEPTH * 0.5;
         let growing = self.size_from_end(0) > self.size_from_end(1);
-        if let Some(error) = self.stop.take_if(|_| !growing && shallow) {
-            return Ok(error);
+        if let Some(stop) = self.stop.take_if(|_| !growing && shallow) {
+            return Ok(stop.into());
         }
         let change = (tail.floor - scale).min(Ratio::ONE).to_string();
         let distance =

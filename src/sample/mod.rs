@@ -3,6 +3,7 @@
 mod budget;
 mod ladder;
 mod probe;
+mod regularity;
 mod sampler;
 mod source;
 mod survey;

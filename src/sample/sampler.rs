@@ -60,6 +60,7 @@ pub(crate) struct Samples<T> {
 }
 
 /// The function on one piece.
+#[derive(Clone)]
 pub(crate) struct Sampler<'a, T> {
     source: &'a Source<'a, T>,
     pub(crate) budget: &'a Budget<'a>,
@@ -274,7 +275,7 @@ impl<'a, T: Real> Sampler<'a, T> {
             self.budget.spend(len, nodes.len - start - len)?;
             let range =
                 NodeRange { first: nodes.first + start as i64 * nodes.stride, len, ..nodes };
-            let read = |k, node: &_| self.unless_after(&failed, k, chart.map.site_of(node), !plain);
+            let read = |k, node: &_| self.unless_after(&failed, k, chart.sample_site(node), !plain);
             for probe in chart.over_numbered_nodes(range, self.repays_threads(len), read).flatten()
             {
                 let probe = probe.map_err(|error| *error)?;

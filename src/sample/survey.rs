@@ -37,9 +37,10 @@ pub(crate) enum Weighting<T> {
     Density,
 }
 
+#[derive(Clone)]
 pub(crate) struct Survey<'a, T> {
     pub(crate) sampler: Sampler<'a, T>,
-    ladders: [Ladder<T>; 2],
+    pub(super) ladders: [Ladder<T>; 2],
     pub(crate) tails: [Tail<T>; 2],
     /// The size that the tolerance refers to. It grows as more of `f` is seen.
     pub(crate) scale: Size,

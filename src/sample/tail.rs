@@ -1,6 +1,7 @@
 //! How the weighted function approaches its limit at one end, and where that allows a cut.
 
 use super::{Probe, Sampler, optional};
+use crate::approximant::Weight;
 use crate::error::{Result, Side};
 use crate::scalar::{Bits, Depth, Parts, Ratio, Real, RealExt, Size};
 
@@ -32,13 +33,15 @@ const ROUNDS: [usize; 3] = [3, 16, 24];
 const SHALLOWEST_CUT: Depth = Depth(1.0);
 
 /// A sample on the way to an end.
+#[derive(Clone)]
 pub(crate) struct Rung<T> {
     pub(crate) depth: Depth,
     pub(crate) probe: Probe<T>,
     /// How far the function is from its limit here.
-    deviation: Size,
+    pub(super) deviation: Size,
 }
 
+#[derive(Clone)]
 pub(crate) struct Tail<T> {
     pub(crate) side: Side,
     /// From shallow to deep; never empty.
@@ -86,6 +89,24 @@ impl<T: Real> Tail<T> {
     fn rung(&self, probe: Probe<T>) -> Rung<T> {
         let deviation = probe.value.distance(&self.limit).plus(self.remainder);
         Rung { depth: probe.site.depth(), probe, deviation }
+    }
+
+    /// The same samples over a further weight. They keep their limit unless it has a factor at this end.
+    pub(super) fn over(&self, weight: &Weight<T>) -> Self {
+        let in_range =
+            |rung: &&Rung<T>| weight.ratio_at(&rung.probe.site).0 > T::log2_least() / 2.0;
+        let probes: Vec<_> = self
+            .rungs
+            .iter()
+            .filter(in_range)
+            .map(|rung| rung.probe.clone().over(weight))
+            .collect();
+        if weight.exponents[self.side as usize].is_nil() {
+            let rungs = probes.into_iter().map(|probe| self.rung(probe)).collect();
+            return Tail { rungs, limit: self.limit.clone(), ..*self };
+        }
+
+        Tail::new(self.side, probes, None)
     }
 
     pub(crate) fn deepest(&self) -> &Rung<T> {

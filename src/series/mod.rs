@@ -10,6 +10,7 @@ mod chop;
 mod fixed;
 pub(crate) mod panel;
 mod recurrence;
+mod resolve;
 mod spectrum;
 mod table;
 #[cfg(test)]
@@ -25,6 +26,7 @@ use crate::scalar::{Real, RealExt, map_indices};
 pub(crate) use band::Band;
 pub(crate) use batch::Batch;
 use recurrence::Angle;
+pub(crate) use resolve::{differentiated, resolve};
 pub(crate) use spectrum::Spectrum;
 pub(crate) use table::Table;
 

@@ -1,17 +1,16 @@
 //! Series of functions that are known on any grid.
 
+use super::{Series, Spectrum};
 use crate::error::Result;
-
 use crate::limits::check_degree;
 use crate::scalar::{Bits, Parts, Real, RealExt, Size};
-use crate::series::{Series, Spectrum};
 
 /// No series is better than so many last bits of its largest value.
 const ROUNDING: Bits = Bits(4.0);
 
 /// The shortest series within about `error` of a function that `values` gives on ever finer grids,
 /// starting at `degree`; with the whole error, that one included, and the largest value.
-pub(super) fn resolve<T: Real>(
+pub(crate) fn resolve<T: Real>(
     mut degree: usize,
     error: Size,
     values: impl Fn(usize) -> Result<Parts<Vec<T>>>,
@@ -36,7 +35,7 @@ pub(super) fn resolve<T: Real>(
 
 /// The terms of the derivative in `u` of a cosine series, which is a sine series, or the reverse
 /// with the opposite sign.
-pub(super) fn differentiated<T: Real>(coefficients: &[T]) -> Vec<T> {
+pub(crate) fn differentiated<T: Real>(coefficients: &[T]) -> Vec<T> {
     let pi = T::pi(coefficients[0].bits());
     coefficients.iter().zip(0..).map(|(c, k)| (c.clone() * &pi).times(-k)).collect()
 }

@@ -65,7 +65,7 @@ impl<T: Real> Study<'_, T> {
             let survey = bench.measure(&survey.chart(4.0, search.bits)?, Basis::Cosine, 256)?;
             let race = Race { bench: &bench, search: &search, survey };
             let mut contenders = Vec::new();
-            for kind in MapKind::ALL {
+            for kind in MapKind::PAPER {
                 let (mut leader, mut start) = (None::<(usize, f64)>, 32);
                 for &l0 in &l0s[..if kind.takes_alpha() { l0s.len() } else { 1 }] {
                     let entry = race.run(Method { kind, l0, basis: Basis::Cosine }, start)?;
@@ -97,7 +97,7 @@ impl Method {
             MapKind::E => [0.1, 1e6],
             MapKind::Se => [1e-3, 1e6],
             MapKind::De => [0.1, 15.0],
-            MapKind::Sde => [0.01, 60.0].map(|w| w / (PI * self.l0)),
+            _ => [0.01, 60.0].map(|w| w / (PI * self.l0)),
         }
     }
 
@@ -119,12 +119,13 @@ impl Method {
             MapKind::Se => n.sqrt() / reach,
             MapKind::De => from_w(reach),
             MapKind::Sde => from_w(PI * self.l0 * reach),
+            other => return Err(other.not_of_the_paper()),
         };
         let schedule = match self.kind {
             MapKind::E => Schedule::e(number(constant)),
             MapKind::Se => Schedule::se(number(self.l0), number(constant)),
             MapKind::De => Schedule::de(number(constant)),
-            MapKind::Sde => Schedule::sde(number(self.l0), number(constant)),
+            _ => Schedule::sde(number(self.l0), number(constant)),
         };
         Ok((schedule?.unshifted(), constant))
     }

@@ -85,11 +85,11 @@ fn errors_towards<T: Real>(
     samplers: &[Sampler<T>],
     pieces: &[Piece<T>],
 ) -> Result<Vec<(f64, Magnitude)>> {
-    let cut =
-        |piece: &Piece<T>| piece.chart.map.site(&piece.chart.lengths[side as usize]).depth().0;
+    let cut = |piece: &Piece<T>| piece.chart.depths()[side as usize].0;
     let floor = |sampler: &Sampler<T>| sampler.floors[side as usize].depth.0;
-    let deepest = (1.25 * pieces.iter().map(cut).fold(10.0, f64::max))
-        .min(samplers.iter().map(floor).fold(0.0, f64::max));
+    let deepest = (1.25
+        * pieces.iter().map(cut).filter(|cut| cut.is_finite()).fold(10.0, f64::max))
+    .min(samplers.iter().map(floor).fold(0.0, f64::max));
     // Squares put more points near the middle, where the nodes are densest in depth.
     let cost = pieces.len().isqrt() + pieces[0].domain.bits() as usize / 2048;
     let count = GROUP * (DEPTHS / cost).max(12);

@@ -84,11 +84,11 @@ impl Regularity {
             _ => widest,
         };
         let (l0, span) = (like.clone(), like.clone().ldexp(1).plus(1));
-        let balanced = match schedule.kind() {
-            MapKind::E => Schedule::e((beta(pi.clone()) * pi / tau).ldexp(-1).sqrt()),
-            MapKind::Se => Schedule::se(l0.clone(), (tau * l0 * span).sqrt()),
-            MapKind::De => Schedule::de(beta(pi.ldexp(-1)) / tau),
-            MapKind::Sde => {
+        let balanced = match schedule.rule {
+            Rule::E { .. } => Schedule::e((beta(pi.clone()) * pi / tau).ldexp(-1).sqrt()),
+            Rule::Se { .. } => Schedule::se(l0.clone(), (tau * l0 * span).sqrt()),
+            Rule::De { .. } => Schedule::de(beta(pi.ldexp(-1)) / tau),
+            Rule::Sde { .. } => {
                 Schedule::sde(l0.clone(), (pi.clone() * pi * l0 / span / tau).ldexp(-1))
             }
         }?;
@@ -271,6 +271,8 @@ fn ln_disc<T: Real>(chart: &Chart<T>, beta: f64) -> Option<f64> {
             MapKind::De => PI * s.sinh().re,
             MapKind::Se => z.re,
             MapKind::Sde => (z + (z.exp() - (-z - a).exp()) / (1.0 + q)).re,
+            // No schedule has these.
+            MapKind::Chebyshev | MapKind::FoldedLeft | MapKind::FoldedRight => f64::NEG_INFINITY,
         }
     };
     let w = (0..=ANGLES).map(level).fold(f64::INFINITY, f64::min);

@@ -187,7 +187,12 @@ impl Constants {
             MapKind::E => Schedule::e(c),
             MapKind::Se => Schedule::se(l0, alpha0),
             MapKind::De => Schedule::de(c),
-            _ => Schedule::sde(l0, c),
+            MapKind::Sde => Schedule::sde(l0, c),
+            _ => {
+                return Err(Failure::Input(format!(
+                    "the map {kind} has no schedule; use e, se, de or sde"
+                )));
+            }
         }?;
         Ok(if self.unshifted { schedule.unshifted() } else { schedule })
     }
@@ -197,7 +202,7 @@ impl Constants {
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Choices that are otherwise automatic")]
 pub struct Choices {
-    /// The map: e, se, de or sde
+    /// The map: e, se, de, sde, chebyshev, folded-left or folded-right
     #[arg(long, value_name = "M")]
     pub map: Option<MapKind>,
     /// The degree
@@ -206,7 +211,7 @@ pub struct Choices {
     /// The cut L, or a left and a right one
     #[arg(long, value_name = "L")]
     pub length: Option<String>,
-    /// The parameter of se and sde
+    /// The parameter of se, sde and the folded maps
     #[arg(long, value_name = "A")]
     pub alpha: Option<String>,
     /// The highest degree to try

@@ -43,6 +43,8 @@ impl Shape {
         match self.0.kind() {
             MapKind::De | MapKind::Sde => width / 2.0,
             MapKind::E | MapKind::Se => width,
+            // The search is among the maps of the paper alone.
+            MapKind::Chebyshev | MapKind::FoldedLeft | MapKind::FoldedRight => PI / 2.0,
         }
     }
 
