@@ -117,6 +117,14 @@ impl Interval {
         self.abs()
     }
 
+    pub(crate) fn real_part(&self) -> Self {
+        self.clone()
+    }
+
+    pub(crate) fn imaginary_part(&self) -> Self {
+        self * 0
+    }
+
     /// `1/x`.
     pub fn recip(&self) -> Self {
         self.int(1) / self

@@ -58,6 +58,14 @@ impl ComplexInterval {
         &self.im
     }
 
+    pub(crate) fn real_part(&self) -> Interval {
+        self.re.clone()
+    }
+
+    pub(crate) fn imaginary_part(&self) -> Interval {
+        self.im.clone()
+    }
+
     /// The modulus, `|z|`.
     pub fn modulus(&self) -> Interval {
         if self.is_real() {

@@ -185,6 +185,11 @@ impl Interval {
         Interval { low: Self::entire(other.bits).low, ..other.clone() }
     }
 
+    /// All numbers between two, either of which may be infinite.
+    pub(crate) fn spanning(low: &Float, high: &Float, bits: u32) -> Self {
+        Self::between(low.clone(), high.clone(), bits)
+    }
+
     /// One number with all its bits, whatever the precision of results.
     pub(crate) fn exactly(number: &Float, bits: u32) -> Self {
         Self::new(number, number.prec()).aimed(bits)

@@ -5,6 +5,7 @@ use rug::{Integer, Rational};
 
 use super::op::{Op, rational, size_in_bits};
 use super::program::Program;
+use crate::enclosure::Function;
 use crate::enclosure::function::Domain;
 use crate::error::{Error, Result};
 
@@ -55,6 +56,9 @@ impl Builder {
             _ => op,
         };
         let arity = op.arity();
+        if op == Op::Call(Function::Re) && self.real.last() == Some(&true) {
+            return;
+        }
         let real = self.real.drain(self.real.len() - arity..).all(|real| real);
         let op = match op {
             Op::Call(function) if !real && let Domain::LineElse(other) = function.row().domain => {

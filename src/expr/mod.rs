@@ -1,11 +1,15 @@
 //! Formulas: text to a program, and the program's evaluation over enclosures.
 
+mod bracket;
 mod builder;
+mod landmarks;
 mod names;
 mod op;
 mod parser;
 mod program;
+mod refine;
 mod sample;
+mod slope;
 #[cfg(test)]
 mod tests;
 mod token;
@@ -114,15 +118,6 @@ impl Formula {
             Meaning::Finite(program) => Ok(program),
             Meaning::Infinite { .. } => Err(Error::parameter("the formula", self, "finite")),
         }
-    }
-
-    /// A part of this formula, which goes by the same text.
-    pub(crate) fn with_program(&self, program: Program) -> Formula {
-        Formula(Arc::new(Parsed {
-            text: self.0.text.clone(),
-            hints: Vec::new(),
-            meaning: Meaning::Finite(program),
-        }))
     }
 
     pub(crate) fn real_constant(&self) -> Result<&Program> {

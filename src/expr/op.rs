@@ -1,19 +1,47 @@
 //! The operations of which a formula's code is made.
 
+use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use rug::Rational;
 
-use crate::enclosure::Function;
 use crate::enclosure::function::{Domain, Scale};
+use crate::enclosure::{Function, Interval};
 
 /// The highest whole power that is no steeper than a polynomial of modest degree.
 const GENTLE_POWER: i32 = 16;
 
-#[derive(Clone, Debug, PartialEq)]
+/// A real number that is defined by an equation.
+pub(crate) trait Implicit: Debug + Send + Sync {
+    /// The text that defines the number.
+    fn text(&self) -> &str;
+    fn enclose(&self, bits: u32) -> Interval;
+    /// How many bits the constants of the equation could cancel.
+    fn span(&self) -> f64;
+}
+
+impl PartialEq for dyn Implicit {
+    fn eq(&self, other: &Self) -> bool {
+        self.text() == other.text()
+    }
+}
+
+impl Eq for dyn Implicit {}
+
+impl Hash for dyn Implicit {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.text().hash(state);
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     X,
     /// The value of a constant subtree.
     Constant(usize),
     Rational(Rational),
+    Implicit(Arc<dyn Implicit>),
     Pi,
     E,
     I,
@@ -30,7 +58,13 @@ pub(crate) enum Op {
 impl Op {
     pub(crate) fn arity(&self) -> usize {
         match self {
-            Op::X | Op::Constant(_) | Op::Rational(_) | Op::Pi | Op::E | Op::I => 0,
+            Op::X
+            | Op::Constant(_)
+            | Op::Rational(_)
+            | Op::Implicit(_)
+            | Op::Pi
+            | Op::E
+            | Op::I => 0,
             Op::Negate | Op::PowerRatio(..) => 1,
             Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power => 2,
             Op::Call(function) => function.row().arguments.len(),

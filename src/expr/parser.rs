@@ -8,9 +8,12 @@
 //! atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")"
 //! ```
 
+use std::sync::Arc;
+
 use rug::Integer;
 
 use super::Meaning;
+use super::bracket::{Bracket, Seek};
 use super::builder::Builder;
 use super::names::{advice_on_name, advice_on_symbol, callee};
 use super::op::Op;
@@ -23,6 +26,8 @@ use crate::limits::FORMULA_DEPTH;
 /// The most characters shown on either side of a syntax error.
 const EXCERPT_REACH: usize = 36;
 const MOST_HINTS: usize = 4;
+/// Each `root` or `turn` within another is needed to twice the precision.
+const BRACKET_DEPTH: usize = 4;
 
 /// What the text means, and the hints that it deserves.
 pub(super) fn parse(text: &str) -> Result<(Meaning, Vec<String>)> {
@@ -34,14 +39,35 @@ pub(super) fn parse(text: &str) -> Result<(Meaning, Vec<String>)> {
         let negative = tokens[0].kind == Kind::Symbol('-');
         return Ok((Meaning::Infinite { negative }, Vec::new()));
     }
-    let complex = tokens.iter().any(|token| matches!(&token.kind, Kind::Name(name) if name == "i"));
-    let builder = Builder::new(complex);
-    let mut parser = Parser { text, tokens: &tokens, next: 0, depth: 0, builder, hints: vec![] };
+    let builder = Builder::new(mentions_i(&tokens));
+    let mut parser =
+        Parser { text, tokens: &tokens, next: 0, depth: 0, brackets: 0, builder, hints: vec![] };
     parser.sum()?;
     if *parser.peek() != Kind::End {
         return Err(parser.unexpected("an operator"));
     }
     Ok((Meaning::Finite(parser.builder.finish()?), parser.hints))
+}
+
+/// Whether the expression that starts here mentions `i`, outside any `root` or `turn`.
+fn mentions_i(tokens: &[Token]) -> bool {
+    let (mut depth, mut hidden_below) = (0, None);
+    for token in tokens {
+        match &token.kind {
+            Kind::Symbol(',' | ')') if depth == 0 => break,
+            Kind::Symbol('(') => depth += 1,
+            Kind::Symbol(')') => {
+                depth -= 1;
+                hidden_below = hidden_below.filter(|&level| level < depth);
+            }
+            Kind::Name(name) if hidden_below.is_none() => match name.as_str() {
+                "i" => return true,
+                name => hidden_below = Seek::named(name).map(|_| depth),
+            },
+            _ => {}
+        }
+    }
+    false
 }
 
 fn is_infinity(name: &str) -> bool {
@@ -53,6 +79,8 @@ struct Parser<'a> {
     tokens: &'a [Token],
     next: usize,
     depth: usize,
+    /// The calls of `root` and `turn` that are open.
+    brackets: usize,
     builder: Builder,
     hints: Vec<String>,
 }
@@ -155,7 +183,10 @@ impl<'a> Parser<'a> {
                     "pi" => Op::Pi,
                     "e" => Op::E,
                     "i" => Op::I,
-                    _ => return self.call(name, start),
+                    _ => match Seek::named(name) {
+                        Some(seek) => self.bracket(seek, start)?,
+                        None => return self.call(name, start),
+                    },
                 };
                 self.builder.push(op);
                 Ok(())
@@ -175,6 +206,33 @@ impl<'a> Parser<'a> {
             Kind::End => Err(self.error(opening, "this `(` is never closed".into())),
             _ => Err(self.unexpected("an operator or `)`")),
         }
+    }
+
+    /// Reads `root(g,a,b)` or `turn(g,a,b)`, whose arguments are programs of their own.
+    fn bracket(&mut self, seek: Seek, start: usize) -> Result<Op> {
+        self.brackets += 1;
+        if self.brackets > BRACKET_DEPTH {
+            return Err(Error::limit("the nesting of root and turn", self.brackets, BRACKET_DEPTH));
+        }
+        let mut parts = Vec::new();
+        self.arguments(seek.name(), &["g", "a", "b"], |parser, index| {
+            let at = parser.next;
+            let inner = Builder::new(mentions_i(&parser.tokens[at..]));
+            let outer = std::mem::replace(&mut parser.builder, inner);
+            parser.nested(Self::sum)?;
+            let part = std::mem::replace(&mut parser.builder, outer).finish()?;
+            if index > 0 && (part.is_complex() || !part.is_constant()) {
+                return Err(
+                    parser.error(at, "an end of the bracket must be a real constant".into())
+                );
+            }
+            parts.push(part);
+            Ok(())
+        })?;
+        self.brackets -= 1;
+        let text = &self.text[self.tokens[start].span.start..self.tokens[self.next - 1].span.end];
+        let function = parts.remove(0);
+        Ok(Op::Implicit(Arc::new(Bracket::new(text, seek, function, [&parts[0], &parts[1]])?)))
     }
 
     fn call(&mut self, name: &str, start: usize) -> Result<()> {

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
-use std::ops::Range;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use rug::Rational;
@@ -133,31 +132,18 @@ impl Program {
         self.code.len()
     }
 
-    /// Each operation, with the places of its operands in the code.
-    pub(crate) fn operations(&self) -> impl Iterator<Item = (&Op, Vec<Range<usize>>)> {
-        let mut stack: Vec<Range<usize>> = Vec::new();
-        self.code.iter().enumerate().map(move |(index, op)| {
-            let operands = stack.split_off(stack.len() - op.arity());
-            stack.push(operands.first().map_or(index, |first| first.start)..index + 1);
-            (op, operands)
-        })
+    /// The operations on x.
+    pub(super) fn code(&self) -> &[Op] {
+        &self.code
     }
 
-    /// An operand as a program of its own, if it depends on x.
-    pub(crate) fn part(&self, range: Range<usize>) -> Option<Self> {
-        let (mut code, mut constants) = (self.code[range].to_vec(), Vec::new());
-        for op in &mut code {
-            if let Op::Constant(index) = op {
-                constants.push(self.constants[*index].clone());
-                *index = constants.len() - 1;
-            }
-        }
-        code.contains(&Op::X).then(|| Program::new(code, constants, self.complex).ok())?
-    }
-
-    /// Whether no special function is applied to x.
-    pub(crate) fn is_quick(&self) -> bool {
-        self.code.iter().all(|op| op.cost() <= 1.0)
+    /// All operations, with the code of each constant in its place.
+    pub(super) fn flattened(&self) -> Vec<Op> {
+        let written_out = self.code.iter().flat_map(|op| match op {
+            Op::Constant(index) => &self.constants[*index],
+            _ => std::slice::from_ref(op),
+        });
+        written_out.cloned().collect()
     }
 
     /// About `log₂` of the size of a real constant.
@@ -168,9 +154,13 @@ impl Program {
 
     /// The enclosure at `x`, with the constants from the cache.
     pub(crate) fn evaluate<N: Cached>(&self, x: &N, precision: Precision) -> Outcome<N> {
+        run(&self.code, x, &self.cached_constants(precision)?, precision, &|_| None)
+    }
+
+    pub(super) fn cached_constants<N: Cached>(&self, precision: Precision) -> Outcome<Arc<[N]>> {
         let Cache(cache) = N::cache(self);
         let known = cache.read().unwrap_or_else(PoisonError::into_inner).get(&precision).cloned();
-        let constants = known.unwrap_or_else(|| {
+        known.unwrap_or_else(|| {
             let values = self.constant_values(precision, &|_| None).map(Arc::from);
             let mut cache = cache.write().unwrap_or_else(PoisonError::into_inner);
             let held: u64 = cache.keys().map(|key| u64::from(key.arithmetic)).sum();
@@ -179,8 +169,7 @@ impl Program {
             }
             cache.insert(precision, values.clone());
             values
-        })?;
-        run(&self.code, x, &constants, precision, &|_| None)
+        })
     }
 
     /// The enclosure at `x` in any arithmetic. `adjust` may replace each intermediate value.
@@ -205,16 +194,14 @@ impl Program {
     }
 }
 
-impl PartialEq for Program {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.code, &self.constants) == (&other.code, &other.constants)
-    }
-}
-
 /// The most bits in the size or length of any number within a constant.
 fn constant_span(code: &[Op]) -> Result<f64> {
-    let literals = code.iter().filter_map(|op| rational(std::slice::from_ref(op)));
-    let span = std::cell::Cell::new(literals.map(size_in_bits).max().unwrap_or(0) as f64);
+    let literals = code.iter().map(|op| match op {
+        Op::Rational(value) => size_in_bits(value) as f64,
+        Op::Implicit(number) => number.span(),
+        _ => 0.0,
+    });
+    let span = std::cell::Cell::new(literals.fold(0.0, f64::max));
     if code.len() > 1 {
         let observe = |value: &ComplexInterval| {
             let size = value.re().least().max(&value.im().least());
@@ -277,6 +264,7 @@ pub(super) fn operate<'a, N: Number + 'a>(
     match op {
         Op::X | Op::Constant(_) => N::from_interval(Interval::entire(functions)),
         Op::Rational(value) => N::from_rational(value, arithmetic),
+        Op::Implicit(number) => N::from_interval(number.enclose(arithmetic)),
         Op::Pi => N::pi(arithmetic),
         Op::E => N::from_rational(Rational::ONE, functions).apply(Function::Exp),
         Op::I => N::i(functions),

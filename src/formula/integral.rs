@@ -4,7 +4,7 @@ use std::f64::consts::LOG10_2;
 
 use super::exact::{exact_domains, to_float};
 use super::function::Bound;
-use super::spikes::{Arguments, MOST_SPIKES};
+use super::spikes::Arguments;
 use crate::approximant::{Domain, End, Estimate, Point};
 use crate::error::{Error, Result};
 use crate::expr::Formula;
@@ -15,6 +15,8 @@ use crate::scalar::{Real, RealExt, Value, simple_fraction};
 
 /// Spikes are looked for down to this depth.
 const DEPTH: f64 = 100.0;
+/// The most spikes at which a piece is split.
+const MOST_SPIKES: usize = 12;
 /// The bits to which an extremum is located.
 const CERTAIN_BITS: f64 = 76.0;
 /// For each bit of precision, the degree beyond which it pays to split, and that beyond which
@@ -69,7 +71,7 @@ fn split<T: Real>(arguments: &Arguments, domains: &[Domain<T>]) -> Option<Vec<En
     let mut points = vec![domains.first()?.ends[0].clone()];
     for (piece, domain) in domains.iter().enumerate() {
         let mut logits = arguments.spikes(domain, piece, [DEPTH.min(-T::log2_least() / 8.0); 2]);
-        if logits.len() == MOST_SPIKES {
+        if logits.len() >= MOST_SPIKES {
             return None;
         }
         logits.sort_by(|a, b| a.to_f64().total_cmp(&b.to_f64()));

@@ -88,6 +88,8 @@ pub(crate) enum Scale {
     Gentle,
     /// About 1.
     Absolute,
+    /// About 1, again and again along the real axis.
+    Wave,
     /// This share of the argument.
     Relative(f64),
     Unknown,

@@ -3,5 +3,5 @@
 mod columns;
 mod table;
 
-pub(crate) use columns::{Admits, Domain, Name, Rule, Scale};
+pub(crate) use columns::{Admits, Axis, Domain, Name, Rule, Scale, Singularity};
 pub(crate) use table::{Function, MOST_ARGUMENTS};

@@ -6,9 +6,9 @@
 
 use super::columns::Admits::{Any, Order};
 use super::columns::Axis::{self, Imaginary, Real};
-use super::columns::Domain::{Line, LineElse, OffCuts};
+use super::columns::Domain::{Line, LineElse, OffCuts, Plane};
 use super::columns::Name::{OfReciprocal, Plain, Reciprocal};
-use super::columns::Scale::{Absolute, Gentle, Relative, Unknown};
+use super::columns::Scale::{Absolute, Gentle, Relative, Unknown, Wave};
 use super::columns::Singularity::{self, Cut, IntegersUpTo, Point, ZerosOf};
 use super::columns::{Argument, Row, Rule};
 use crate::enclosure::special::HIGHEST_BESSEL_ORDER;
@@ -109,12 +109,22 @@ table! {
     Abs [z] -> f {
         names: [Plain("abs")], domain: LineElse(Modulus), cost: ARITHMETIC,
         enclosure: z.abs(), rule: Rule::Homogeneous { order: 1 },
-        "x": Any, singular: ZERO, steep: Relative(1.0), derivative: f / z;
+        "x": Any, singular: ZERO, steep: Gentle, derivative: f / z;
     }
     Modulus [z] -> f {
         names: [Plain("abs")], domain: Line, cost: ELEMENTARY,
         enclosure: Self::from(z.modulus()), rule: Rule::NotAnalytic,
         "x": Any, singular: ZERO, steep: Relative(1.0), derivative: z.unknown();
+    }
+    Re [z] -> f {
+        names: [Plain("re")], domain: Plane, cost: ARITHMETIC,
+        enclosure: Self::from(z.real_part()), rule: Rule::NotAnalytic,
+        "x": Any, singular: ENTIRE, steep: Gentle, derivative: z.unknown();
+    }
+    Im [z] -> f {
+        names: [Plain("im")], domain: Plane, cost: ARITHMETIC,
+        enclosure: Self::from(z.imaginary_part()), rule: Rule::NotAnalytic,
+        "x": Any, singular: ENTIRE, steep: Gentle, derivative: z.unknown();
     }
     Sqrt [z] -> f {
         names: [Plain("sqrt")], domain: OffCuts, cost: ELEMENTARY,
@@ -159,12 +169,12 @@ table! {
     Sin [z] -> f {
         names: [Plain("sin"), Reciprocal("csc")], domain: Line, cost: ELEMENTARY,
         enclosure: z.sin(), rule: Rule::Stationary { slope: Cos, sign: -1 },
-        "x": Any, singular: ENTIRE, steep: Absolute, derivative: z.cos();
+        "x": Any, singular: ENTIRE, steep: Wave, derivative: z.cos();
     }
     Cos [z] -> f {
         names: [Plain("cos"), Reciprocal("sec")], domain: Line, cost: ELEMENTARY,
         enclosure: z.cos(), rule: Rule::Stationary { slope: Sin, sign: -1 },
-        "x": Any, singular: ENTIRE, steep: Absolute, derivative: -z.sin();
+        "x": Any, singular: ENTIRE, steep: Wave, derivative: -z.sin();
     }
     Tan [z] -> f {
         names: [Plain("tan")], domain: Line, cost: ELEMENTARY,
@@ -242,13 +252,13 @@ table! {
         enclosure: z.bessel_j_of_order(n), rule: Rule::Plain,
         "n": Order { highest: HIGHEST_BESSEL_ORDER, what: "the order of besselj" },
         singular: ENTIRE, steep: Gentle, derivative: n.unknown();
-        "x": Any, singular: ENTIRE, steep: Absolute,
+        "x": Any, singular: ENTIRE, steep: Wave,
         derivative: (z.bessel_j_of_order(&(n - 1)) - z.bessel_j_of_order(&(n + 1))) / 2;
     }
     Sn [u, m] -> f {
         names: [Plain("sn")], domain: Line, cost: 16.0,
         enclosure: u.sn_of_parameter(m), rule: Rule::Plain,
-        "u": Any, singular: &[], steep: Unknown, derivative: u.unknown();
+        "u": Any, singular: &[], steep: Wave, derivative: u.unknown();
         "m": Any, singular: &[], steep: Unknown, derivative: m.unknown();
     }
 }
