@@ -72,6 +72,18 @@ pub enum Error {
         limit: String,
     },
 
+    /// The tables of a compiled approximant are past one of the [`limits`](crate::limits).
+    #[error(
+        "the tables would take more than the limit of {limit} bytes for {purpose}; fit to a larger tolerance or on a shorter interval, or evaluate the approximant itself"
+    )]
+    #[non_exhaustive]
+    TableSize {
+        /// What the tables are for.
+        purpose: &'static str,
+        /// The most bytes that they may take.
+        limit: usize,
+    },
+
     /// A formula cannot be read.
     #[error("column {column}: {message}\n{excerpt}")]
     #[non_exhaustive]
@@ -319,6 +331,7 @@ impl Error {
             Error::Interval { .. }
                 | Error::Parameter { .. }
                 | Error::Limit { .. }
+                | Error::TableSize { .. }
                 | Error::Syntax { .. }
                 | Error::NotFinite { .. }
                 | Error::Outside { .. }

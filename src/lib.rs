@@ -43,6 +43,8 @@ pub mod enclosure;
 
 mod approximant;
 
+mod compile;
+
 mod sample;
 
 mod fit;
@@ -66,6 +68,7 @@ pub mod study;
 
 pub use approximant::{Approximant, Estimate, Piece, Point, Report};
 pub use builder::Fit;
+pub use compile::Compiled;
 pub use error::{Error, Result, Side};
 #[cfg(feature = "rug")]
 pub use expr::Formula;

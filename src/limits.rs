@@ -20,6 +20,8 @@ pub const DEGREE_TIMES_BITS: u64 = 1 << 30;
 pub const PIECES: usize = 10_000;
 /// The largest file that is read, in bytes.
 pub const FILE_BYTES: u64 = 1 << 30;
+/// The most bytes in the tables of a compiled approximant.
+pub const TABLE_BYTES: usize = 1 << 28;
 
 pub(crate) fn check_bits(bits: u32) -> Result<()> {
     match bits {
@@ -49,6 +51,13 @@ pub(crate) fn check_degree(degree: usize, bits: u32) -> Result<()> {
 pub(crate) fn check_pieces(pieces: usize) -> Result<()> {
     if pieces > PIECES {
         return Err(Error::limit("the number of pieces", pieces, PIECES));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_table_bytes(bytes: usize) -> Result<()> {
+    if bytes > TABLE_BYTES {
+        return Err(Error::TableSize { purpose: "a compiled approximant", limit: TABLE_BYTES });
     }
     Ok(())
 }

@@ -16,6 +16,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+pub(crate) use batch::Evaluator;
 pub(crate) use chart::{Chart, NodeRange};
 pub use domain::Point;
 pub(crate) use domain::{Domain, End};
@@ -124,7 +125,12 @@ impl<V: Value> Approximant<V> {
     /// # Errors
     /// As for [`eval`](Approximant::eval).
     pub fn eval_near(&self, side: Side, distance: impl Borrow<V::Real>) -> Result<V> {
-        let (end, distance) = (self.end(side), distance.borrow().with_bits(self.bits()));
+        let (index, site) = self.locate_near(side, distance.borrow())?;
+        self.pieces[index].value_at(&site).map(V::from_parts)
+    }
+
+    pub(crate) fn locate_near(&self, side: Side, distance: &V::Real) -> Result<Place<V::Real>> {
+        let (end, distance) = (self.end(side), distance.with_bits(self.bits()));
         if !end.value.is_finite() {
             return Err(Error::parameter("the end", end.brief(), "finite to measure from it"));
         }
@@ -138,10 +144,10 @@ impl<V: Value> Approximant<V> {
         if distance.is_below_zero() {
             return Err(self.outside(format!("{} + {}", end.brief(), offset.brief())));
         } else if !distance.is_finite() || rest.is_below_zero() {
-            return self.eval(offset + &end.value);
+            return self.locate(&(offset + &end.value));
         }
         let distances = if side == Side::Left { [distance, rest] } else { [rest, distance] };
-        piece.value_at(&piece.domain.site(distances)).map(V::from_parts)
+        Ok((index, piece.domain.site(distances)))
     }
 
     pub(crate) fn end(&self, side: Side) -> &End<V::Real> {

@@ -53,7 +53,7 @@ pub struct Report<T> {
 }
 
 impl<T: Real> Report<T> {
-    pub(super) fn new(
+    pub(crate) fn new(
         pieces: impl Iterator<Item = Accuracy> + Clone,
         bits: u32,
         samples: usize,

@@ -4,6 +4,7 @@
 //! every processor gives the same bits.
 
 use std::array::from_fn;
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -45,6 +46,70 @@ pub(super) type Column = [f64; TERMS];
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub(crate) struct Panel(Column);
+
+impl Panel {
+    pub(crate) fn coefficients(&self) -> &[f64; TERMS] {
+        &self.0
+    }
+
+    /// The value at `τ`, with the same bits as from [`Lookup::eval`].
+    #[inline(always)]
+    pub(crate) fn eval(&self, tau: f64) -> f64 {
+        join_lanes(&self.lanes(fourth_power(tau)), tau)
+    }
+
+    /// Horner's rule in `τ⁴` on four vectors: lane `r` sums the terms of degree `r` modulo 4.
+    #[inline(always)]
+    fn lanes(&self, power: f64) -> [f64; 4] {
+        let c = self.0;
+        let lane = |r: usize| ((c[r + 12] * power + c[r + 8]) * power + c[r + 4]) * power + c[r];
+        [lane(0), lane(1), lane(2), lane(3)]
+    }
+
+    /// The moduli of the last two Chebyshev coefficients, added up.
+    pub(crate) fn last_terms(&self) -> f64 {
+        (2.0 * self.0[TERMS - 2].abs() + self.0[TERMS - 1].abs()) / f64::from(1 << (TERMS - 2))
+    }
+
+    /// A bound, to first order, on the rounding errors of the coefficients, of [`Self::eval`], and
+    /// of a `τ` that is off by 2⁻⁵⁴. Term `k = 4j + r` is rounded once itself, `2j + 1` times in its
+    /// lane, `3j` times in `τ⁴ʲ` and `2r + 1` times as the lanes are joined.
+    pub(crate) fn rounding_error(&self) -> f64 {
+        let roundings = |k: usize| (3 + 5 * (k / 4) + 2 * (k % 4)) as f64 + k as f64 / 2.0;
+        let unit = f64::EPSILON / 2.0;
+        self.0.iter().enumerate().map(|(k, c)| roundings(k) * unit * c.abs()).sum()
+    }
+
+    /// Clears the last terms while their moduli add up to less than `allowance`, and returns that sum.
+    pub(crate) fn trim(&mut self, allowance: f64) -> f64 {
+        let mut dropped = 0.0;
+        for c in self.0[1..].iter_mut().rev() {
+            if (dropped + c.abs()).partial_cmp(&allowance) != Some(Ordering::Less) {
+                break;
+            }
+            dropped += std::mem::take(c).abs();
+        }
+        dropped
+    }
+
+    pub(crate) fn plus(&self, other: &Panel) -> Panel {
+        Panel(from_fn(|k| self.0[k] + other.0[k]))
+    }
+
+    pub(crate) fn negated(&self) -> Panel {
+        Panel(self.0.map(|c| -c))
+    }
+}
+
+#[inline(always)]
+fn fourth_power(tau: f64) -> f64 {
+    (tau * tau) * (tau * tau)
+}
+
+#[inline(always)]
+fn join_lanes(lanes: &[f64; 4], tau: f64) -> f64 {
+    ((lanes[3] * tau + lanes[2]) * tau + lanes[1]) * tau + lanes[0]
+}
 
 /// The constants of interpolation at the zeros of the Chebyshev polynomial `T₁₆`.
 pub(crate) struct Basis {
@@ -92,6 +157,7 @@ impl Basis {
 
     /// The polynomial with these values at the nodes. Rounding errors are in proportion to the
     /// variation of the values, not to their size.
+    #[inline(always)]
     pub(crate) fn interpolate(&self, values: &Column) -> Panel {
         let middle = values[TERMS / 2];
         self.panel(middle, &combine(&self.analysis, values, middle))
@@ -112,56 +178,50 @@ fn combine(columns: &[Column], factors: &[f64], offset: f64) -> Column {
 }
 
 /// Where each point of a block falls, and the room to evaluate it.
-pub(crate) struct Lookup {
-    pub(crate) indices: [u64; BLOCK],
-    pub(crate) taus: [f64; BLOCK],
-    fourth_powers: [f64; BLOCK],
-    partial_sums: [[f64; 4]; BLOCK],
+pub(crate) struct Lookup<const POINTS: usize = BLOCK> {
+    pub(crate) indices: [u64; POINTS],
+    pub(crate) taus: [f64; POINTS],
+    fourth_powers: [f64; POINTS],
+    partial_sums: [[f64; 4]; POINTS],
 }
 
-impl Lookup {
+impl<const POINTS: usize> Lookup<POINTS> {
     pub(crate) fn new() -> Self {
         Lookup {
-            indices: [0; BLOCK],
-            taus: [0.0; BLOCK],
-            fourth_powers: [0.0; BLOCK],
-            partial_sums: [[0.0; 4]; BLOCK],
+            indices: [0; POINTS],
+            taus: [0.0; POINTS],
+            fourth_powers: [0.0; POINTS],
+            partial_sums: [[0.0; 4]; POINTS],
         }
     }
 
     /// `values[i] ← panels[indices[i]](taus[i])`; an index past the end means the last panel.
     ///
-    /// Each point reads its panel as four vectors, for Horner's rule in `τ⁴`. A second pass, with
-    /// one point to a lane, adds up the four sums.
+    /// Each point reads its panel as four vectors. A second pass, with one point to a lane, adds up
+    /// the four sums.
     #[inline(always)]
     pub(crate) fn eval(&mut self, panels: &[Panel], values: &mut [f64]) {
         let count = values.len();
         let Some(last) = panels.len().checked_sub(1) else { return };
         for (power, tau) in self.fourth_powers.iter_mut().zip(&self.taus[..count]) {
-            *power = (tau * tau) * (tau * tau);
+            *power = fourth_power(*tau);
         }
         let (indices, panel) =
-            (&self.indices[..count], |index: u64| &panels[last.min(index as usize)].0);
-        let sums = |index: u64, power: f64| {
-            let c = *panel(index);
-            let lane =
-                |r: usize| ((c[r + 12] * power + c[r + 8]) * power + c[r + 4]) * power + c[r];
-            [lane(0), lane(1), lane(2), lane(3)]
-        };
+            (&self.indices[..count], |index: u64| &panels[last.min(index as usize)]);
         let mut points = self.partial_sums.iter_mut().zip(indices.iter().zip(&self.fourth_powers));
         if panels.len() > CACHED_PANELS {
             let (first, later) = indices.split_at(AHEAD.min(count));
-            first.iter().for_each(|&index| prefetch(panel(index)));
+            first.iter().for_each(|&index| prefetch(&panel(index).0));
             for (&coming, (slot, (&index, &power))) in later.iter().zip(points.by_ref()) {
-                prefetch(panel(coming));
-                *slot = sums(index, power);
+                prefetch(&panel(coming).0);
+                *slot = panel(index).lanes(power);
             }
         }
         for (slot, (&index, &power)) in points {
-            *slot = sums(index, power);
+            *slot = panel(index).lanes(power);
         }
         for (value, (s, tau)) in values.iter_mut().zip(self.partial_sums.iter().zip(&self.taus)) {
-            *value = ((s[3] * tau + s[2]) * tau + s[1]) * tau + s[0];
+            *value = join_lanes(s, *tau);
         }
     }
 }

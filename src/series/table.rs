@@ -29,6 +29,11 @@ impl<T: Real> Table<T> {
         Self::of_terms(&series.0)
     }
 
+    /// About how many numbers the table of a series holds.
+    pub(crate) fn length(degree: usize) -> usize {
+        OVERSAMPLING * degree
+    }
+
     pub(crate) fn of_sines(series: &SineSeries<T>) -> Self {
         Self::of_terms(&series.0)
     }

@@ -10,6 +10,12 @@ mod calculus {
 }
 #[cfg(feature = "rug")]
 mod certify;
+mod compile {
+    mod family;
+    mod machine;
+    #[cfg(feature = "rug")]
+    mod wide;
+}
 mod dct;
 #[cfg(feature = "rug")]
 mod enclosure;

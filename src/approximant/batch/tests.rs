@@ -1,22 +1,31 @@
 //! The panels and the vector paths against the plain ones.
 
+use super::distance::{DistancePanels, site};
 use super::*;
+use crate::approximant::{Chart, Weight};
+use crate::series::panel::Lookup;
 use crate::{Fit, Map, MapKind};
 
 #[test]
 fn panels_follow_every_map_to_rounding() {
     let alphas = [1e-8, 1e-4, 0.003, 0.04, 0.3, 1.0, 2.5, 8.0, 30.0, 1e4, 1e8];
     let parametrised = alphas.into_iter().flat_map(|alpha| [Map::se(alpha), Map::sde(alpha)]);
-    for map in parametrised.map(Result::unwrap).chain([Map::e(), Map::de()]) {
+    let folded = [MapKind::FoldedLeft, MapKind::FoldedRight]
+        .into_iter()
+        .flat_map(|kind| [0.3, 0.8, 1.6].map(|alpha| Map::new(kind, Some(alpha))));
+    let others = [MapKind::E, MapKind::De, MapKind::Chebyshev].map(|kind| Map::new(kind, None));
+    for map in parametrised.chain(folded).chain(others).map(Result::unwrap) {
         for (octaves, cut) in [(1.0, 0.01), (40.0, 1e-13), (1080.0, 1e-290)] {
-            let length = map.position(&site(cut));
-            let chart = Chart { map: map.clone(), lengths: [length; 2] };
-            let (mut panels, mut lookup) = (MapPanels::new(usize::MAX), Lookup::new());
+            let lengths = [-cut, cut].map(|cut| map.position(&site(cut)).abs());
+            let chart = Chart { map: map.clone(), lengths };
+            let weight = Weight::one(53);
+            let (mut panels, mut lookup) = (DistancePanels::new(&chart, &weight), Lookup::new());
+            panels.allow(usize::MAX);
             let distance = |i: usize| (-1.0 - octaves * i as f64 / (BLOCK - 1) as f64).exp2();
             let sites: Vec<f64> =
                 (0..BLOCK).map(|i| if i % 2 == 0 { distance(i) } else { -distance(i) }).collect();
             let mut us = [0.0; BLOCK];
-            panels.positions(&chart, &sites, &mut us, &mut lookup, Arch::new());
+            panels.positions(&sites, &mut us, &mut lookup, Arch::new());
             for (u, signed) in us.into_iter().zip(sites) {
                 let units = (u - chart.u(&site(signed))).abs() / f64::EPSILON;
                 assert!(units <= 3.0, "{map:?} at {signed:e}: {units} units");

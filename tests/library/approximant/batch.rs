@@ -3,7 +3,7 @@ use std::f64::consts::PI;
 use endfun::num_complex::Complex64;
 use endfun::{Approximant, Error, Fit, MapKind, Value};
 
-use crate::support::uniform;
+use crate::support::{Function, uniform};
 
 /// Points spread evenly, and at every scale of distance from each end and breakpoint.
 fn points(ends: &[f64], count: usize) -> Vec<f64> {
@@ -51,6 +51,25 @@ fn every_map_agrees_with_single_evaluation() {
     for kind in [MapKind::E, MapKind::Se, MapKind::De, MapKind::Sde] {
         let fit = Fit::on(0.0, 1.0).map(kind).digits(11);
         check(&fit.run(|x: f64| x.sqrt() * (20.0 * x).cos()).unwrap(), &[0.0, 1.0]);
+    }
+}
+
+#[test]
+fn regular_ends_and_positive_exponents_agree() {
+    let cases: [(MapKind, Function); 5] = [
+        (MapKind::Chebyshev, |x| (20.0 * x).cos()),
+        (MapKind::Chebyshev, |x| x.sqrt() * x.exp()),
+        (MapKind::Chebyshev, |x| x.exp() / x.cbrt()),
+        (MapKind::FoldedLeft, |x| x * x.ln() + (9.0 * x).sin()),
+        (MapKind::FoldedRight, |x| (1.0 - x).powf(1.37) + x),
+    ];
+    for (kind, f) in cases {
+        let p = Fit::on(0.0, 1.0).map(kind).digits(12).run(f).unwrap();
+        check(&p, &[0.0, 1.0]);
+        let xs: Vec<f64> = uniform(3).take(20_000).collect();
+        for (&x, value) in xs.iter().zip(p.eval_many(&xs).unwrap()) {
+            assert!((value - f(x)).abs() < 3e-12 * f(x).abs().max(1.0), "{kind} at {x}");
+        }
     }
 }
 
