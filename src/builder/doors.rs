@@ -4,15 +4,14 @@ use super::Fit;
 use crate::approximant::{Approximant, Estimate, Point};
 use crate::error::Result;
 use crate::fit::{FitError, approximate};
-use crate::integrate::integrate;
+use crate::integrate::{Total, along_runs, integrate};
 use crate::sample::{Access, Output, Source, reading};
-use crate::scalar::Real;
+use crate::scalar::{Real, Value};
 #[cfg(feature = "rug")]
 use crate::{
     expr::Formula,
     fit::Settings,
     formula::{self, Bound, Roots},
-    scalar::Value,
 };
 
 impl<T: Real> Fit<T> {
@@ -61,7 +60,7 @@ impl<T: Real> Fit<T> {
         function: impl Fn(T::Arg<'_>) -> O + Sync,
     ) -> Result<Estimate<O::Value>> {
         let call = |point: &Point<T>| reading(function(point.x.as_arg()));
-        integrate(&self.0, &self.0.budget(), &Source::new(&call, Access::PlainX))
+        self.integrate_source(&Source::new(&call, Access::PlainX))
     }
 
     /// The integral of a function of a [`Point`], as for [`integrate`](Fit::integrate).
@@ -73,7 +72,12 @@ impl<T: Real> Fit<T> {
         function: impl Fn(&Point<T>) -> O + Sync,
     ) -> Result<Estimate<O::Value>> {
         let call = |point: &Point<T>| reading(function(point));
-        integrate(&self.0, &self.0.budget(), &Source::new(&call, Access::Distances))
+        self.integrate_source(&Source::new(&call, Access::Distances))
+    }
+
+    fn integrate_source<V: Value<Real = T>>(&self, source: &Source<T>) -> Result<Estimate<V>> {
+        let budget = self.0.budget();
+        along_runs(&self.0, |run| integrate::<V>(run, &budget, source)).map(Total::estimate)
     }
 }
 

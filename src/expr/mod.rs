@@ -10,6 +10,7 @@ mod program;
 mod refine;
 mod sample;
 mod slope;
+mod substitute;
 #[cfg(test)]
 mod tests;
 mod token;

@@ -13,4 +13,6 @@ mod settings;
 pub use failure::FitError;
 pub(crate) use fitter::{Fitter, Standard, approximate, assemble};
 pub(crate) use grid::interleaved;
+#[cfg(feature = "rug")]
+pub(crate) use settings::Written;
 pub(crate) use settings::{Intervals, Settings, Tolerance, bits_for};

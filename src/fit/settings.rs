@@ -1,5 +1,6 @@
 //! What the caller has asked for, and whether it makes sense.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use crate::approximant::{Chart, Domain, End};
@@ -30,6 +31,23 @@ pub(crate) enum Intervals<T> {
     Points(Vec<T>),
     /// The pieces at any working precision.
     Computed(Arc<dyn Fn(u32) -> Result<Vec<Domain<T>>> + Send + Sync>),
+    /// Constant formulas, which only a later layer can read.
+    #[cfg_attr(not(feature = "rug"), expect(dead_code))]
+    Written(Written<T>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Written<T> {
+    pub(crate) points: Vec<String>,
+    pub(crate) order: fn(&str, &str) -> Result<Ordering>,
+    pub(crate) pieces: fn(&[String], u32) -> Result<Vec<Domain<T>>>,
+}
+
+impl<T> Written<T> {
+    /// Other points in the same language.
+    pub(crate) fn through(&self, points: Vec<String>) -> Intervals<T> {
+        Intervals::Written(Written { points, ..*self })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -110,7 +128,7 @@ impl<T: Real> Settings<T> {
     pub(crate) fn working_bits(&self) -> Result<u32> {
         let of_ends = match &self.intervals {
             Intervals::Points(points) => points.iter().map(T::bits).max(),
-            Intervals::Computed(_) => None,
+            Intervals::Computed(_) | Intervals::Written(_) => None,
         };
         let needed = self.tolerance()?.map_or(0, bits_for);
         let bits = T::fixed_bits().or(self.bits).unwrap_or(of_ends.unwrap_or(64).max(needed));
@@ -126,6 +144,7 @@ impl<T: Real> Settings<T> {
                 |_, _| Ok(None),
             ),
             Intervals::Computed(domains) => domains(bits),
+            Intervals::Written(written) => (written.pieces)(&written.points, bits),
         }
     }
 

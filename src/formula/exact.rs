@@ -1,14 +1,14 @@
 //! Ends and points as exact formulas.
 
 use std::any::Any;
-use std::sync::Arc;
 
 use rug::Float;
 
+use super::path::order;
 use crate::approximant::{Approximant, Domain, End, Estimate, Piece, Place, Point};
 use crate::error::{Error, Result, Side};
 use crate::expr::Formula;
-use crate::fit::Intervals;
+use crate::fit::{Intervals, Written};
 use crate::scalar::{Real, RealExt, Value, map_indices};
 
 /// The number exactly.
@@ -61,14 +61,17 @@ pub(super) fn exact_domains<T: Real>(points: Vec<End<T>>, bits: u32) -> Result<V
 
 /// The pieces between constant formulas, at any precision.
 pub(crate) fn exact_intervals<T: Real>(points: &[Formula]) -> Intervals<T> {
-    let points = points.to_vec();
-    Intervals::Computed(Arc::new(move |bits| {
-        let end = |point: &Formula| -> Result<End<T>> {
-            let value: T = point.constant(bits)?;
-            Ok(End { exact: value.is_finite().then(|| point.to_string().trim().into()), value })
-        };
-        exact_domains(points.iter().map(end).collect::<Result<_>>()?, bits)
-    }))
+    Intervals::Written(Written {
+        points: points.iter().map(Formula::to_string).collect(),
+        order: |first, second| order(&first.parse()?, &second.parse()?),
+        pieces: |points, bits| {
+            let end = |text: &String| -> Result<End<T>> {
+                let value: T = Formula::parse(text)?.constant(bits)?;
+                Ok(End { exact: value.is_finite().then(|| text.trim().into()), value })
+            };
+            exact_domains(points.iter().map(end).collect::<Result<_>>()?, bits)
+        },
+    })
 }
 
 /// A point as the nearer of the ends and breakpoints, and the offset from that.

@@ -2,15 +2,18 @@
 
 use std::f64::consts::LOG10_2;
 
-use super::exact::{exact_domains, to_float};
+use super::exact::{exact_domains, exact_intervals, to_float};
 use super::function::Bound;
+use super::path::legs;
 use super::spikes::Arguments;
 use crate::approximant::{Domain, End, Estimate, Point};
 use crate::error::{Error, Result};
 use crate::expr::Formula;
-use crate::fit::Settings;
+use crate::fit::{Intervals, Settings};
+use crate::integrate::{Total, along_runs};
 use crate::limits::highest_degree;
 use crate::map::Site;
+use crate::sample::Budget;
 use crate::scalar::{Real, RealExt, Value, simple_fraction};
 
 /// Spikes are looked for down to this depth.
@@ -28,9 +31,31 @@ pub(crate) fn integrate<V: Value>(
     formula: &Formula,
 ) -> Result<Estimate<V>> {
     let budget = settings.budget();
+    let Intervals::Written(written) = &settings.intervals else {
+        return along_runs(settings, |run| on_pieces::<V>(run, &budget, formula))
+            .map(Total::estimate);
+    };
+    let points = written.points.iter().map(|text| text.parse()).collect::<Result<Vec<_>>>()?;
+    if let Some(point) = points.iter().find(|point: &&Formula| point.is_complex() && !V::COMPLEX) {
+        return Err(Error::parameter("the point", point, "real; use a complex value type"));
+    }
+    let mut sum = Total::zero(settings.working_bits()?);
+    for leg in legs(formula, &points)? {
+        let run = Settings { intervals: exact_intervals(&leg.points), ..settings.clone() };
+        let total = on_pieces::<V>(&run, &budget, &leg.formula).map_err(|e| leg.located(e))?;
+        sum = sum.plus(if leg.is_reversed { total.negated() } else { total });
+    }
+    Ok(sum.estimate())
+}
+
+fn on_pieces<V: Value>(
+    settings: &Settings<V::Real>,
+    budget: &Budget,
+    formula: &Formula,
+) -> Result<Total<V::Real>> {
     let integrate = |settings: &Settings<V::Real>| {
         let bound = Bound::new::<V>(formula, settings.domains()?.iter())?;
-        bound.as_source::<V, _>(|source| crate::integrate::integrate(settings, &budget, source))
+        bound.as_source::<V, _>(|source| crate::integrate::integrate::<V>(settings, budget, source))
     };
     let (domains, bits) = (settings.domains()?, settings.working_bits()?);
     let anchors = Bound::new::<V>(formula, domains.iter())?.anchors;

@@ -3,6 +3,7 @@
 mod exact;
 mod function;
 mod integral;
+mod path;
 mod proof;
 mod roots;
 mod spikes;

@@ -9,7 +9,7 @@
 use std::sync::Arc;
 
 use super::{Total, chebyshev, integral_of_pieces, octaves};
-use crate::approximant::{Approximant, Estimate};
+use crate::approximant::Approximant;
 use crate::error::{Error, Result, Side};
 use crate::fit::{Fitter, Settings, Standard, assemble};
 use crate::sample::{Budget, Source, Survey, Weighting};
@@ -38,13 +38,13 @@ pub(crate) fn integrate<V: Value>(
     settings: &Settings<V::Real>,
     budget: &Budget,
     source: &Source<V::Real>,
-) -> Result<Estimate<V>> {
+) -> Result<Total<V::Real>> {
     let driver = Driver { settings, budget, source };
     let total = match driver.by_rules()? {
         Some(total) => total,
         None => driver.by_fits::<V>()?,
     };
-    Ok(Estimate::new(total.value, total.error))
+    Ok(total)
 }
 
 impl<T: Real> Driver<'_, T> {

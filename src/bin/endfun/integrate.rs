@@ -4,13 +4,14 @@ use endfun::{Error, Formula};
 
 use crate::failure::{Failure, Outcome};
 use crate::numbers::{Number, believed, with_values};
-use crate::options::{DEFAULT_DIGITS, Problem, function};
+use crate::options::{DEFAULT_DIGITS, Problem, formulas, function};
 use crate::output::{Layout, Row, print_lines};
 use crate::plot::Plot;
 use crate::progress::Bar;
 use crate::trace::Trace;
 
 #[derive(clap::Args)]
+#[command(mut_arg("on", |on| on.help("The limits, with any points between: constant formulas or inf, in any order. Complex points are joined by straight lines")))]
 #[command(mut_arg("tol", |tol| tol.help("The tolerance, relative to the integral of |f| [default: 1e-15]")))]
 pub struct Arguments {
     /// A formula in x, such as 'log(x)/sqrt(1-x)'
@@ -35,9 +36,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     arguments.trace.start();
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     let asked = problem.digits()?.or(problem.bits.is_none().then_some(DEFAULT_DIGITS));
+    let is_complex = formula.is_complex() || formulas(&problem.on)?.iter().any(Formula::is_complex);
     let attempt = |digits| {
         problem.at_enough_bits(digits, false, |bits, digits| {
-            with_values!(bits, formula.is_complex(), V => integrate::<V>(arguments, &formula, bits, digits))
+            with_values!(bits, is_complex, V => integrate::<V>(arguments, &formula, bits, digits))
         })
     };
     let row = match attempt(asked.map(|digits| digits + SPARE_DIGITS)) {
