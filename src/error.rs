@@ -6,6 +6,9 @@ use std::path::PathBuf;
 /// The result of a call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The name of the limit on calls to the function.
+pub(crate) const SAMPLES: &str = "the samples";
+
 /// An end of an interval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
@@ -130,6 +133,32 @@ pub enum Error {
     NotSmooth {
         /// The place, to the digits that are known.
         x: String,
+        /// For a formula, the ends with all the breakpoints that it needs, as exact formulas.
+        points: Vec<String>,
+    },
+
+    /// The function has more singular points than an approximant may have pieces.
+    #[error(
+        "f has too many kinks, jumps or poles: they are without end, or more than the limit of {limit}, and crowd near x = {x}; use an interval that stays away from there"
+    )]
+    #[non_exhaustive]
+    Crowded {
+        /// Where they are densest.
+        x: String,
+        /// The limit on pieces.
+        limit: usize,
+    },
+
+    /// Two singular points of a formula, or one and an end, round to the same number.
+    #[error(
+        "f has a singular point at x = {x} that {bits} bits cannot tell from the next, or from an end; use more precision"
+    )]
+    #[non_exhaustive]
+    Inseparable {
+        /// The point.
+        x: String,
+        /// The working precision.
+        bits: u32,
     },
 
     /// The function approaches no limit at an end, or does so too slowly for any precision.
@@ -338,6 +367,14 @@ impl Error {
                 | Error::DomainMismatch { .. }
                 | Error::Format { .. }
                 | Error::Io { .. }
+        )
+    }
+
+    /// Whether all work must stop, since the caller or the function says so, or no sample is left.
+    pub(crate) fn is_final(&self) -> bool {
+        matches!(
+            self,
+            Error::Cancelled | Error::Function(_) | Error::Unresolved { name: SAMPLES, .. }
         )
     }
 

@@ -4,7 +4,7 @@ use approx::{AbsDiffEq, RelativeEq};
 
 use super::{Approximant, NodeRange, Piece};
 use crate::dct::fast_degree;
-use crate::scalar::{Kernel, Real, RealExt, Size, Value};
+use crate::scalar::{Bits, Kernel, Real, RealExt, Size, Value};
 
 impl<V: Value> Approximant<V> {
     /// `max|self − other|` on a grid twice as fine as the nodes of either, with the factors
@@ -18,6 +18,12 @@ impl<V: Value> Approximant<V> {
             Size::largest(gaps)
         };
         from(self, other).max(from(other, self))
+    }
+
+    /// Whether the two differ by no more than their errors allow, with a margin for the rounding of the nodes.
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        let error = |p: &Self| Size::largest(p.pieces.iter().map(|piece| piece.accuracy.error()));
+        self.distance(other) <= error(self).plus(error(other)) + Bits(2.0)
     }
 
     fn gap_on_grid_of(&self, piece: &Piece<V::Real>) -> Size {

@@ -229,6 +229,21 @@ impl<T: Real> Domain<T> {
         Error::Divergent { end: self.ends[side as usize].brief(), reason: reason.into() }
     }
 
+    /// The `x` that [`describe`](Self::describe) wrote, to the digits that it gave.
+    pub(crate) fn described(&self, text: &str) -> Option<T> {
+        let number = |text: &str| T::from_decimal(text, self.bits());
+        let from_end = |(end, sign): (&End<T>, &str)| {
+            let distance = number(text.strip_prefix(&end.brief())?.strip_prefix(sign)?)?;
+            Some(if sign == " + " { distance } else { -distance } + &end.value)
+        };
+        self.ends.iter().zip([" + ", " - "]).find_map(from_end).or_else(|| number(text))
+    }
+
+    /// Whether `x` lies strictly between the ends.
+    pub(crate) fn holds(&self, x: &T) -> bool {
+        self.end(Side::Left) < x && x < self.end(Side::Right)
+    }
+
     /// A site as text for a message, such as `0.3` or `1 - 2.5e-40`.
     pub(crate) fn describe(&self, site: &Site<T>) -> String {
         let (point, side) = (self.point(site, 0, 0), site.side as usize);

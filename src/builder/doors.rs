@@ -3,16 +3,16 @@
 use super::Fit;
 use crate::approximant::{Approximant, Estimate, Point};
 use crate::error::Result;
+#[cfg(feature = "rug")]
+use crate::expr::Formula;
 use crate::fit::{FitError, approximate};
+#[cfg(feature = "rug")]
+use crate::fit::{MUCH_SHORTER, Settings};
+#[cfg(feature = "rug")]
+use crate::formula::{self, Bound, Roots};
 use crate::integrate::{Total, along_runs, integrate};
 use crate::sample::{Access, Output, Source, reading};
 use crate::scalar::{Real, Value};
-#[cfg(feature = "rug")]
-use crate::{
-    expr::Formula,
-    fit::Settings,
-    formula::{self, Bound, Roots},
-};
 
 impl<T: Real> Fit<T> {
     /// Fits a function of `x`, which returns a real or complex value, or a `Result` of one.
@@ -109,6 +109,17 @@ impl<T: Real> Fit<T> {
         formula: &Formula,
     ) -> Result<Approximant<V>, FitError<V>> {
         formula::fit(&self.0, formula)
+    }
+
+    /// The degree that [`shortest`](Fit::shortest) would give a formula, if a brief trial shows that
+    /// to be under a third of what this fit has given it in `p`.
+    pub fn much_shorter<V: Value<Real = T>>(
+        &self,
+        formula: &Formula,
+        p: &Approximant<V>,
+    ) -> Option<usize> {
+        let shorter = formula::fit::<V>(&self.0.for_trial_against(p)?, formula).ok()?;
+        Some(shorter.degree()).filter(|degree| MUCH_SHORTER * degree < p.degree())
     }
 
     /// A formula as a closure over the points of this fit's interval, for calls that take one.

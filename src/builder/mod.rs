@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::approximant::Domain;
-use crate::fit::{Intervals, Settings, Tolerance};
+use crate::fit::{Intervals, Preference, Settings, Tolerance};
 use crate::map::{MapKind, Schedule};
 use crate::sample::Progress;
 use crate::scalar::Real;
@@ -57,6 +57,27 @@ impl<T: Real> Fit<T> {
     /// A tolerance of `10^−digits`.
     pub fn digits(self, digits: u32) -> Self {
         Fit(Settings { tolerance: Some(Tolerance::Digits(digits)), ..self.0 })
+    }
+
+    /// Asks for the fewest coefficients, at some cost in time.
+    ///
+    /// The fit then also uses the Chebyshev and the folded maps, weights for fractional powers, and
+    /// breakpoints of its own. It is never longer than the default.
+    ///
+    /// ```
+    /// let peak = |x: f64| 1.0 / (1.0 + 1e8 * (x - 0.4).powi(2));
+    /// let p = endfun::Fit::on(0.0, 1.0).digits(10).shortest().run(peak)?;
+    /// assert!(p.degree() < 300 && (p.eval(0.4001)? - 0.5).abs() < 1e-10);
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    pub fn shortest(self) -> Self {
+        Fit(Settings { preference: Preference::Shortest, ..self.0 })
+    }
+
+    /// Keeps the caller's pieces. Without this, a fit or an integral that would fail on them looks
+    /// for breakpoints, unless its map or its degree is fixed.
+    pub fn no_split(self) -> Self {
+        Fit(Settings { splits: false, ..self.0 })
     }
 
     /// The working precision of `rug::Float`; other types ignore it. By default it is that of the

@@ -11,7 +11,7 @@ use crate::scalar::Value;
 /// ```
 /// use endfun::{Error, Fit};
 ///
-/// let failure = Fit::on(0.0, 1.0).run(|x: f64| (x - 0.3).abs()).unwrap_err();
+/// let failure = Fit::on(0.0, 1.0).no_split().run(|x: f64| (x - 0.3).abs()).unwrap_err();
 /// assert!(matches!(failure.error(), Error::NotSmooth { x, .. } if x == "0.3"));
 /// assert!(failure.best().is_some_and(|best| best.report().error() < 0.1));
 /// ```
@@ -21,6 +21,12 @@ pub struct FitError<V: Value>(Box<(Error, Option<Approximant<V>>)>);
 impl<V: Value> FitError<V> {
     pub(crate) fn new(error: Error, best: Option<Approximant<V>>) -> Self {
         FitError(Box::new((error, best)))
+    }
+
+    /// The same best attempt, with the cause that `blame` makes of this one.
+    pub(super) fn blamed(self, blame: impl FnOnce(Error) -> Error) -> Self {
+        let (error, best) = *self.0;
+        Self::new(blame(error), best)
     }
 
     /// The cause.

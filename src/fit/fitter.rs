@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::goal::{Attempt, Goal};
-use super::{FitError, Settings, automatic, fixed, regular};
+use super::{FitError, Preference, Settings, automatic, fixed, regular};
 use crate::approximant::{Approximant, Domain, Piece};
 use crate::error::{Error, Result};
 use crate::limits::{check_degree, highest_degree};
@@ -44,24 +44,15 @@ pub(crate) struct Fitted<T> {
 }
 
 /// Checked settings, ready to fit pieces to one aim.
+#[derive(Clone)]
 pub(crate) struct Fitter<'a, T> {
-    settings: &'a Settings<T>,
-    goal: Goal<T>,
+    pub(super) settings: &'a Settings<T>,
+    pub(super) goal: Goal<T>,
     standard: Standard,
     /// The aim, or what the precision allows if that is less.
-    reachable: Ratio,
+    pub(super) reachable: Ratio,
     /// The degree up to which a chart with a regular end is tried before the maps of the paper.
     regular_reach: Option<usize>,
-}
-
-/// A fit as the caller has set it up.
-pub(crate) fn approximate<V: Value>(
-    settings: &Settings<V::Real>,
-    source: &Source<V::Real>,
-) -> Result<Approximant<V>, FitError<V>> {
-    let domains = settings.domains()?;
-    let fitter = Fitter::new(settings, domains.len(), settings.tolerance()?, Standard::Tolerance)?;
-    fitter.approximant(source, &settings.budget(), domains, &Weighting::Detect)
 }
 
 impl<'a, T: Real> Fitter<'a, T> {
@@ -81,7 +72,9 @@ impl<'a, T: Real> Fitter<'a, T> {
         let finest = (Bits::of(bits) - ABOVE_LAST_BIT).tolerance();
         let tolerance = aim.unwrap_or(finest);
         let reachable = tolerance.max(finest);
-        if settings.degree.is_none() {
+        let may_be_regular = settings.preference == Preference::Shortest
+            || settings.kind.is_some_and(MapKind::has_regular_end);
+        if settings.degree.is_none() && !may_be_regular {
             automatic::check_gain(reachable.accuracy(), bits)?;
         }
         settings.chart_at(settings.degree.unwrap_or(1), bits)?;
@@ -92,6 +85,7 @@ impl<'a, T: Real> Fitter<'a, T> {
             kind: settings.kind,
             alpha: settings.alpha.clone(),
             max_degree: settings.max_degree.unwrap_or(usual),
+            to_beat: None,
         };
         Ok(Fitter { settings, goal, standard, reachable, regular_reach: None })
     }
@@ -99,6 +93,11 @@ impl<'a, T: Real> Fitter<'a, T> {
     /// The same, but content with the first series that converges.
     pub(crate) fn hasty(self) -> Self {
         Fitter { goal: Goal { shorten: false, ..self.goal }, ..self }
+    }
+
+    /// The same, but giving up where a series of this degree is not to be beaten.
+    pub(super) fn to_beat(&self, degree: usize) -> Self {
+        Fitter { goal: Goal { to_beat: Some(degree), ..self.goal.clone() }, ..self.clone() }
     }
 
     /// The same, but with a first try on a chart with a regular end, for a degree up to `reach` beyond that of a plain power.

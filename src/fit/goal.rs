@@ -16,6 +16,8 @@ pub(super) struct Goal<T> {
     pub(super) kind: Option<MapKind>,
     pub(super) alpha: Option<T>,
     pub(super) max_degree: usize,
+    /// The degree of a series that is known already, which ends a search that has no hope of a shorter one.
+    pub(super) to_beat: Option<usize>,
 }
 
 /// A piece, and what kept it from the tolerance if it missed.

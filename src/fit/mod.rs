@@ -7,12 +7,20 @@ mod fitter;
 mod fixed;
 mod goal;
 mod grid;
+mod piecewise;
 mod regular;
 mod settings;
+mod shortest;
+mod strategy;
+#[cfg(feature = "rug")]
+mod trial;
 
 pub use failure::FitError;
-pub(crate) use fitter::{Fitter, Standard, approximate, assemble};
+pub(crate) use fitter::{Fitter, Standard, assemble};
 pub(crate) use grid::interleaved;
 #[cfg(feature = "rug")]
 pub(crate) use settings::Written;
-pub(crate) use settings::{Intervals, Settings, Tolerance, bits_for};
+pub(crate) use settings::{Intervals, Preference, Settings, Tolerance, bits_for};
+pub(crate) use strategy::approximate;
+#[cfg(feature = "rug")]
+pub(crate) use trial::MUCH_SHORTER;

@@ -30,8 +30,9 @@ const DEEPER: Bits = Bits(3.0);
 const MOST_RECUTS: u32 = 2;
 /// A cut is rounded up to a multiple of this, so that every type holds it exactly.
 const LENGTH_UNIT: f64 = 1.0 / 2048.0;
-/// With no tolerance, the target is this much above the rounding error.
+/// With no tolerance, the target is this much above the rounding error, and that much above the errors of the samples.
 const ABOVE_ROUNDING: Bits = Bits(2.5);
+const ABOVE_INHERITED: Bits = Bits(3.0);
 /// Guards correctness: a slow tail this near to the target may be a cusp that falls between all checks.
 const CUSP_LEVEL: Bits = Bits(4.0);
 /// Guards correctness: the largest error lies between the samples, this much above the largest seen.
@@ -198,8 +199,11 @@ impl<T: Real> Doubling<'_, '_, T> {
         let (degree, series, rounding) = (grid.degree(), grid.series(), grid.rounding().0);
         let (spectrum, scale, asked) =
             (Spectrum::new(&series), self.survey.scale, asked(self.survey, self.goal));
-        let target =
-            if self.goal.to_precision { asked.max(rounding + ABOVE_ROUNDING) } else { asked };
+        let target = if self.goal.to_precision {
+            asked.max(rounding + ABOVE_ROUNDING).max(self.survey.inherited + ABOVE_INHERITED)
+        } else {
+            asked
+        };
         let cuts = Side::BOTH.into_iter().filter(|&side| !grid.chart.is_regular_at(side));
         let beyond_cuts = Size::largest(cuts.map(|side| self.cut_level(side)));
         let budget = ErrorBudget::new(target, beyond_cuts, rounding);

@@ -23,6 +23,20 @@ pub(crate) struct Settings<T> {
     pub(crate) max_degree: Option<usize>,
     pub(crate) max_samples: usize,
     pub(crate) watcher: Option<Arc<Watcher>>,
+    pub(crate) preference: Preference,
+    /// Whether breakpoints may be added to the caller's.
+    pub(crate) splits: bool,
+}
+
+/// What decides among the approximants that meet the tolerance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Preference {
+    /// The paper's method on the caller's pieces, wherever that succeeds.
+    Paper,
+    /// The first that is found.
+    #[cfg(feature = "rug")]
+    Quickest,
+    Shortest,
 }
 
 #[derive(Clone)]
@@ -84,6 +98,8 @@ impl<T: Real> Settings<T> {
             max_degree: None,
             max_samples: usize::MAX,
             watcher: None,
+            preference: Preference::Paper,
+            splits: true,
         }
     }
 
@@ -155,6 +171,10 @@ impl<T: Real> Settings<T> {
             && self.lengths.is_none()
             && self.schedule.is_none()
             && self.degree.is_none()
+    }
+
+    pub(crate) fn may_split(&self) -> bool {
+        self.splits && self.is_free()
     }
 
     pub(crate) fn budget(&self) -> Budget<'_> {

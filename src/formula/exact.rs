@@ -59,16 +59,19 @@ pub(super) fn exact_domains<T: Real>(points: Vec<End<T>>, bits: u32) -> Result<V
     })
 }
 
+/// The end that a constant formula stands for.
+pub(super) fn end_at<T: Real>(point: &Formula, bits: u32) -> Result<End<T>> {
+    let value: T = point.constant(bits)?;
+    Ok(End { exact: value.is_finite().then(|| point.to_string().trim().into()), value })
+}
+
 /// The pieces between constant formulas, at any precision.
 pub(crate) fn exact_intervals<T: Real>(points: &[Formula]) -> Intervals<T> {
     Intervals::Written(Written {
         points: points.iter().map(Formula::to_string).collect(),
         order: |first, second| order(&first.parse()?, &second.parse()?),
         pieces: |points, bits| {
-            let end = |text: &String| -> Result<End<T>> {
-                let value: T = Formula::parse(text)?.constant(bits)?;
-                Ok(End { exact: value.is_finite().then(|| text.trim().into()), value })
-            };
+            let end = |text: &String| end_at(&Formula::parse(text)?, bits);
             exact_domains(points.iter().map(end).collect::<Result<_>>()?, bits)
         },
     })

@@ -1,13 +1,16 @@
 //! Formulas as functions to fit.
 
-use super::exact::{anchored, exact_end, from_float};
+use std::marker::PhantomData;
+
+use super::exact::{anchored, end_at, exact_domains, exact_end, from_float};
 use super::spikes::Arguments;
-use crate::approximant::{Approximant, Domain, Point};
+use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result};
 use crate::expr::Formula;
 use crate::fit::{FitError, Settings, approximate};
-use crate::sample::{Access, Reading, Source};
-use crate::scalar::{Bits, Depth, Kernel, Real, Size, Value};
+use crate::limits::PIECES;
+use crate::sample::{Access, Call, Guide, Reading, Source};
+use crate::scalar::{Bits, Depth, Kernel, Real, RealExt, Size, Value};
 
 /// A formula on the pieces of a fit.
 pub(crate) struct Bound {
@@ -39,7 +42,12 @@ impl Bound {
         let search = |domain: &_, piece, depths: [Depth; 2]| {
             arguments.spikes(domain, piece, depths.map(|depth| depth.0))
         };
-        job(&Source { spikes: Some(&search), ..Source::new(&call, Access::Enclosed) })
+        let guide = Landmarks::<V>(&self.formula, PhantomData);
+        job(&Source {
+            spikes: Some(&search),
+            guide: Some(&guide),
+            ..Source::new(&call, Access::Enclosed)
+        })
     }
 
     pub(crate) fn read<V: Value>(&self, point: &Point<V::Real>) -> Result<Reading<V::Real>> {
@@ -51,6 +59,44 @@ impl Bound {
         let least = Size(V::Real::log2_least());
         let lost = if size < least { size.min(least - Bits::of(bits)) } else { Size::ZERO };
         Ok((V::from_parts(value.map(|part| from_float(&part, bits))).into_parts(), lost))
+    }
+}
+
+/// A formula with values of type `V`.
+struct Landmarks<'a, V>(&'a Formula, PhantomData<V>);
+
+impl<V: Value> Guide<V::Real> for Landmarks<'_, V> {
+    fn breakpoints(&self, domain: &Domain<V::Real>, negligible: Size) -> Result<Vec<End<V::Real>>> {
+        let ends = [exact_end(&domain.ends[0])?, exact_end(&domain.ends[1])?];
+        let singular = self.0.singular_points(ends.each_ref(), negligible)?;
+        if let Some(place) = singular.crowded {
+            return Err(Error::Crowded { x: place.brief(), limit: PIECES });
+        }
+        let mut points = singular
+            .points
+            .iter()
+            .map(|point| end_at(point, domain.bits()))
+            .collect::<Result<Vec<_>>>()?;
+        for centre in self.0.narrow_features(ends.each_ref(), negligible) {
+            let centre: End<V::Real> = end_at(&centre, domain.bits())?;
+            let before = points.partition_point(|point| point.value < centre.value);
+            if domain.holds(&centre.value)
+                && points.get(before).is_none_or(|next| next.value > centre.value)
+            {
+                points.insert(before, centre);
+            }
+        }
+        Ok(points)
+    }
+
+    fn between(
+        &self,
+        ends: [End<V::Real>; 2],
+        bits: u32,
+    ) -> Result<(Domain<V::Real>, Box<Call<'_, V::Real>>)> {
+        let domain = exact_domains(ends.into(), bits)?.swap_remove(0);
+        let bound = Bound::new::<V>(self.0, [&domain].into_iter())?;
+        Ok((domain, Box::new(move |point: &Point<V::Real>| bound.read::<V>(point))))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod exact;
 mod function;
+
 mod integral;
 mod path;
 mod proof;

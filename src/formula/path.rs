@@ -83,7 +83,9 @@ impl Leg {
     /// An error of this leg, with its place given as a point of the path.
     pub(crate) fn located(&self, mut error: Error) -> Error {
         if let Error::NotFinite { x: place, .. }
-        | Error::NotSmooth { x: place }
+        | Error::NotSmooth { x: place, .. }
+        | Error::Crowded { x: place, .. }
+        | Error::Inseparable { x: place, .. }
         | Error::Noise { x: place, .. }
         | Error::Unresolved { x: place, .. }
         | Error::Unsettled { end: place, .. }

@@ -7,7 +7,7 @@ use super::function::fit;
 use crate::approximant::{End, Estimate};
 use crate::error::{Error, Result};
 use crate::expr::Formula;
-use crate::fit::Settings;
+use crate::fit::{Preference, Settings};
 use crate::scalar::Real;
 
 /// How many faint stretches are fitted again. A tail that decays for ever needs a limit.
@@ -24,6 +24,7 @@ pub struct Roots<T: Real> {
 }
 
 pub(crate) fn roots<T: Real>(settings: &Settings<T>, formula: &Formula) -> Result<Roots<T>> {
+    let settings = &Settings { preference: Preference::Quickest, ..settings.clone() };
     let search = |settings: &Settings<T>| fit::<T>(settings, formula)?.roots_and_faint_stretches();
     let (mut found, faint) = search(settings)?;
     let (mut pending, mut unsearched) = (VecDeque::from(faint), Vec::new());

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, SAMPLES};
 
 /// How far a fit has come, as told to [`Fit::on_progress`](crate::Fit::on_progress).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,12 +37,22 @@ impl<'a> Budget<'a> {
         self.limit.saturating_sub(self.used())
     }
 
-    /// Tells the caller that `count` more samples are to come, and fails if they may not.
-    pub(super) fn announce(&self, count: usize) -> Result<()> {
+    fn afford(&self, count: usize) -> Result<()> {
         if count > self.left() {
             let (reached, x) = ("all".into(), "anywhere".into());
-            return Err(Error::Unresolved { name: "the samples", limit: self.limit, reached, x });
+            return Err(Error::Unresolved { name: SAMPLES, limit: self.limit, reached, x });
         }
+        Ok(())
+    }
+
+    /// Accounts for one sample, too small a step to tell the caller of.
+    pub(super) fn spend_quietly(&self) -> Result<()> {
+        self.afford(1).map(|()| self.record(1))
+    }
+
+    /// Tells the caller that `count` more samples are to come, and fails if they may not.
+    pub(super) fn announce(&self, count: usize) -> Result<()> {
+        self.afford(count)?;
         let progress = Progress { samples: self.used(), planned: self.used() + count };
         if self.watcher.is_some_and(|watcher| watcher(progress).is_break()) {
             return Err(Error::Cancelled);

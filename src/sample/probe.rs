@@ -37,3 +37,11 @@ impl<T: Real> Probe<T> {
         self.value.size() + weight.decay(&self.site)
     }
 }
+
+/// The differences of an order, halved at each, so that they never outgrow the values.
+pub(crate) fn differences<T: Real>(values: Vec<Parts<T>>, order: usize) -> Vec<Parts<T>> {
+    let halved = |pair: &[Parts<T>]| {
+        pair[1].clone().zip(pair[0].as_ref()).map(|(a, b)| a.ldexp(-1) - b.clone().ldexp(-1))
+    };
+    (0..order).fold(values, |values, _| values.windows(2).map(halved).collect())
+}

@@ -1,6 +1,6 @@
 //! The function to be sampled, and what is known of it beforehand.
 
-use crate::approximant::{Domain, Point};
+use crate::approximant::{Domain, End, Point};
 use crate::error::{Error, Result};
 use crate::scalar::{Depth, Parts, Real, Size, Value};
 
@@ -41,11 +41,23 @@ pub(crate) struct Source<'a, T> {
     pub(crate) call: &'a Call<'a, T>,
     pub(crate) access: Access,
     pub(crate) spikes: Option<&'a SpikeSearch<'a, T>>,
+    pub(crate) guide: Option<&'a dyn Guide<T>>,
+    /// Whether its value at an outer end, if it has one, must be its limit there.
+    pub(crate) is_closed: bool,
+}
+
+/// A function that knows its own singular points, as a formula does.
+pub(crate) trait Guide<T>: Sync {
+    /// The singular points and the centres of the narrow features within a piece, in order. Those where `|f|` is `negligible` may be left out.
+    fn breakpoints(&self, domain: &Domain<T>, negligible: Size) -> Result<Vec<End<T>>>;
+
+    /// The piece between two points, and the function of its exact distances from them.
+    fn between(&self, ends: [End<T>; 2], bits: u32) -> Result<(Domain<T>, Box<Call<'_, T>>)>;
 }
 
 impl<'a, T> Source<'a, T> {
     pub(crate) fn new(call: &'a Call<'a, T>, access: Access) -> Self {
-        Source { call, access, spikes: None }
+        Source { call, access, spikes: None, guide: None, is_closed: true }
     }
 }
 

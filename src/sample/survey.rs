@@ -12,7 +12,7 @@ use crate::series::Series;
 
 /// Guards correctness: how many interior points check a fit, and how many must vanish before `f` is
 /// taken for zero. `features_far_down_an_end_and_narrow_bumps_are_found` needs both.
-const CHECKS: usize = 48;
+pub(super) const CHECKS: usize = 48;
 const CHECKS_OF_ZERO: usize = 4096;
 /// The points round a spike come nearer by so many octaves each, down to a width of `2^−SPIKE_BITS`.
 const SPIKE_STRIDE: usize = 5;
@@ -51,7 +51,7 @@ pub(crate) struct Survey<'a, T> {
 }
 
 /// The `k`-th of a sequence that fills `[0, 1]` evenly, at no simple fraction.
-fn scattered<T: Real>(k: usize, bits: u32) -> Site<T> {
+pub(super) fn scattered<T: Real>(k: usize, bits: u32) -> Site<T> {
     const START: f64 = 0.137;
     const GOLDEN: f64 = 0.618_033_988_749_894_9;
     let t = (START + k as f64 * GOLDEN).fract();
@@ -122,7 +122,8 @@ impl<'a, T: Real> Survey<'a, T> {
                 }
             };
             let outer = index == if side == Side::Left { 0 } else { count - 1 };
-            let mut ladder = Ladder::new(&sampler, side, outer && given.is_none())?;
+            let mut ladder =
+                Ladder::new(&sampler, side, outer && source.is_closed && given.is_none())?;
             let exponent = ladder.settle(&sampler, given, tolerance, interior)?;
             Ok((ladder, exponent))
         };

@@ -169,6 +169,22 @@ pub(crate) trait RealExt: Real {
         Ratio(self.log2_abs())
     }
 
+    /// The spacing of numbers of so many bits round this one; 0 at zero.
+    fn spacing(&self, bits: u32) -> Self {
+        // The logarithm of a number just below a power of two may round up, which only doubles the result.
+        Self::from_log2(self.log2_abs().floor() + 1.0 - f64::from(bits), bits)
+    }
+
+    /// The nearest multiple of a power of two.
+    fn on_multiple_of(&self, unit: &Self) -> Self {
+        let large = unit.with_bits(self.bits()).times(3).ldexp(i64::from(self.bits()) - 2);
+        if self.log2_abs() > large.log2_abs() - 2.0 {
+            self.clone()
+        } else {
+            self.clone() + &large - large
+        }
+    }
+
     fn is_nil(&self) -> bool {
         *self == Self::from_int(0, 2)
     }

@@ -21,7 +21,7 @@ fn bad_input_exits_2_and_names_the_value() {
         ("fit x --map de --length 0", "L is 0"),
         ("fit x --n 0", "n is 0"),
         ("fit x --map de --alpha0 1", "no --alpha0"),
-        ("fit x --map q", "e, se, de or sde"),
+        ("fit x --map q", "e, se, de, sde"),
         ("fit x --tol 0", "--tol is 0"),
         ("fit sqrt(x-2)", "not finite at x = "),
         ("fit sqrt(x", "column"),

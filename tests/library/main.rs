@@ -26,6 +26,9 @@ mod fit {
     mod failures;
     mod family;
     mod fixed;
+    mod piecewise;
+    mod regular;
+    mod rough;
     mod waves;
 }
 mod integrate {

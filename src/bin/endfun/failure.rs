@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use endfun::{Error, FitError, Value};
+use endfun::{Error, FitError, Value, limits};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -36,10 +36,25 @@ impl fmt::Display for Failure {
     }
 }
 
+/// A remedy lists at most so many ends and breakpoints.
+const MOST_POINTS: usize = 24;
+
 /// The library's remedy, in the terms of the command line.
 fn flag_for(error: &Error) -> String {
     match error {
-        Error::NotSmooth { x, .. } => format!(" (as in --on A,{},B)", x.replace(' ', "")),
+        Error::NotSmooth { points, .. } if points.len() > MOST_POINTS => {
+            format!(
+                " (there are {} such points; leave out --no-split, --map and --n to have them found)",
+                points.len() - 2
+            )
+        }
+        Error::NotSmooth { points, .. } if !points.is_empty() => {
+            format!(" (--on '{}')", points.join(",").replace(' ', ""))
+        }
+        Error::Inseparable { bits, .. } => {
+            format!(" (--bits {})", (4 * bits).next_multiple_of(64).min(limits::BITS))
+        }
+        Error::SingularEnd { .. } => " (leave out --map)".into(),
         Error::Range { .. } => " (any --bits but 53 has the range)".into(),
         Error::Noise { .. } => " (--bits, --tol)".into(),
         Error::Unresolved { .. } => " (--n or --max-n, --on, --tol)".into(),

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use endfun::{Approximant, Error, Formula, Piece, Real, Side};
+use endfun::{Approximant, Error, Formula, MapKind, Piece, Real, Side};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Outcome;
 use crate::files;
-use crate::numbers::{Number, error_text, exponent_text, short, with_values};
+use crate::numbers::{Number, error_text, exponent_text, short, unrounded, with_values};
 use crate::options::{Choices, Problem, function, may_be_rounding};
 use crate::output::{note, print_lines};
 use crate::plot::Plot;
@@ -90,10 +90,17 @@ fn fit<V: Number>(
         object.insert("seconds".into(), format!("{:.6}", time.as_secs_f64()).into());
         print_lines([Value::from(object)])?;
     } else {
-        print_lines(report(p, time)?)?;
+        let mut lines = report(p, time)?;
+        if let Some(degree) = fit.much_shorter(formula, p).filter(|_| !missed) {
+            lines.push(format!("{:<11} --shortest would take n = {degree}", "hint"));
+        }
+        print_lines(lines)?;
     }
     outcome.map(drop).map_err(Into::into)
 }
+
+/// A report for people lists at most so many pieces.
+const LISTED_PIECES: usize = 24;
 
 /// The kinds of map in use, each once.
 fn maps<V: Number>(p: &Approximant<V>) -> String {
@@ -143,6 +150,14 @@ pub fn summary<V: Number>(p: &Approximant<V>) -> Outcome<Map<String, Value>> {
             json!([Side::Left, Side::Right].map(|side| error_text(&report.end_error(side)))),
         ),
         ("scale", short(&report.scale()).into()),
+        (
+            "slivers",
+            report
+                .slivers()
+                .iter()
+                .map(|ends| json!(ends.each_ref().map(Real::to_decimal)))
+                .collect(),
+        ),
         ("pieces", p.pieces().iter().map(piece).collect::<Outcome<_>>()?),
     ];
     Ok(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
@@ -152,8 +167,8 @@ pub fn summary<V: Number>(p: &Approximant<V>) -> Outcome<Map<String, Value>> {
 pub fn report<V: Number>(p: &Approximant<V>, time: Duration) -> Outcome<Vec<String>> {
     let report = p.report();
     let mut lines = vec![("map", maps(p)), ("n", p.degree().to_string())];
-    let mut weighted = false;
-    for piece in p.pieces() {
+
+    for piece in p.pieces().iter().take(LISTED_PIECES) {
         let [from, to] = exact_ends(piece)?;
         let [left, right] = piece.lengths().map(short);
         let [first, second] = piece.exponents().map(exponent_text);
@@ -164,18 +179,24 @@ pub fn report<V: Number>(p: &Approximant<V>, time: Duration) -> Outcome<Vec<Stri
             ));
         }
         let alpha = piece.map().alpha().map(|alpha| format!(", alpha = {}", short(alpha)));
-        lines.push((
-            "parameters",
-            format!("L = {left} (left), {right} (right){}", alpha.unwrap_or_default()),
-        ));
+        if piece.map().kind() != MapKind::Chebyshev {
+            lines.push((
+                "parameters",
+                format!("L = {left} (left), {right} (right){}", alpha.unwrap_or_default()),
+            ));
+        }
         if first != "0" || second != "0" {
             lines.push((
                 "weight",
                 format!("t^({first}) * (1-t)^({second}), t from 0 at x = {from} to 1 at x = {to}"),
             ));
-            weighted |= first.starts_with('-') || second.starts_with('-');
         }
     }
+    if let Some(rest @ 1..) = p.pieces().len().checked_sub(LISTED_PIECES) {
+        lines.push(("", format!("and {rest} more pieces, which --json lists")));
+    }
+    let weighted =
+        p.pieces().iter().flat_map(Piece::exponents).any(|exponent| exponent.to_f64() < 0.0);
     let [left, right] = [Side::Left, Side::Right].map(|side| error_text(&report.end_error(side)));
     let size = if weighted { "the weight times max |f/weight|" } else { "max |f|" };
     lines.extend([
@@ -196,7 +217,19 @@ pub fn report<V: Number>(p: &Approximant<V>, time: Duration) -> Outcome<Vec<Stri
                 error_text(&report.interior_error())
             ),
         ),
-        ("time", format!("{time:.2?}")),
     ]);
+    if let Some(first) = report.slivers().first() {
+        let [from, to] = first.each_ref().map(unrounded);
+        let place =
+            if from == to { format!("at x = {from}") } else { format!("from x = {from} to {to}") };
+        let others = Some(report.slivers().len() - 1)
+            .filter(|&count| count > 0)
+            .map(|count| format!(", nor in {count} more places, which --json lists"));
+        lines.push((
+            "except",
+            format!("the error does not hold {place}{}", others.unwrap_or_default()),
+        ));
+    }
+    lines.push(("time", format!("{time:.2?}")));
     Ok(lines.into_iter().map(|(name, value)| format!("{name:<11} {value}")).collect())
 }

@@ -124,7 +124,9 @@ impl Problem {
         let bits = ((digits * LOG2_10 + 48.0) / 64.0).ceil() as u32 * 64;
         match work(bits, Some(digits)) {
             // The ends may differ only beyond the last bit.
-            Err(Failure::Library(Error::Interval { .. })) => work(bits + 2048, Some(digits)),
+            Err(Failure::Library(Error::Interval { .. } | Error::Inseparable { .. })) => {
+                work(bits + 2048, Some(digits))
+            }
             outcome => outcome,
         }
     }
@@ -136,6 +138,7 @@ pub fn may_be_rounding(error: &Error) -> bool {
         Error::Noise { .. }
         | Error::Range { .. }
         | Error::Unsettled { .. }
+        | Error::Inseparable { .. }
         | Error::ShortCut { .. } => true,
         Error::NotFinite { .. } | Error::Interval { .. } | Error::Parameter { .. } => true,
         // A short series costs little to try again.
@@ -214,6 +217,12 @@ pub struct Choices {
     /// The parameter of se, sde and the folded maps
     #[arg(long, value_name = "A")]
     pub alpha: Option<String>,
+    /// Use the fewest coefficients, with any map and any breakpoints
+    #[arg(long, conflicts_with_all = ["map", "n", "length", "alpha"])]
+    pub shortest: bool,
+    /// Add no breakpoints to those of --on
+    #[arg(long)]
+    pub no_split: bool,
     /// The highest degree to try
     #[arg(long, value_name = "N")]
     pub max_n: Option<usize>,
@@ -223,6 +232,12 @@ pub struct Choices {
 
 impl Choices {
     pub fn apply<T: Real>(&self, mut fit: Fit<T>, bits: u32) -> Outcome<Fit<T>> {
+        if self.shortest {
+            fit = fit.shortest();
+        }
+        if self.no_split {
+            fit = fit.no_split();
+        }
         if let Some(kind) = self.map {
             fit = fit.map(kind);
         }

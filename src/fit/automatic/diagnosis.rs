@@ -3,7 +3,7 @@
 use super::Search;
 use super::judge::Suspect;
 use super::zoom::{Levels, zoom};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, SAMPLES};
 use crate::fit::goal::Attempt;
 use crate::fit::grid::Grid;
 use crate::limits::DEGREE;
@@ -93,7 +93,7 @@ impl<T: Real> Search<'_, '_, T> {
         // A smooth feature that is far too narrow for any grid calls for a breakpoint too.
         let narrow = !band.widespread && found.degree > FAR_BEYOND * limit;
         Ok(if narrow || (!found.smooth && (out_of_reach || last)) {
-            Some(Error::NotSmooth { x: found.x })
+            Some(Error::NotSmooth { x: found.x, points: Vec::new() })
         } else if self.gets_worse_beyond(grid, &found.site)? {
             let side = found.site.side;
             Some(Error::Oscillating {
@@ -129,7 +129,7 @@ impl<T: Real> Search<'_, '_, T> {
 
     fn unresolved(&self, error: Size, x: String, stop: &Stop) -> Error {
         let (name, limit) = match stop {
-            Stop::Samples => ("the samples", self.survey.sampler.budget.limit),
+            Stop::Samples => (SAMPLES, self.survey.sampler.budget.limit),
             _ => ("the degree", self.goal.max_degree),
         };
         Error::Unresolved {

@@ -76,6 +76,7 @@ impl<T: Real> Search<'_, '_, T> {
     fn run(mut self) -> Result<Attempt<T>> {
         let start = self.survey.sampler.budget.used();
         let mut plan = self.first_plan()?;
+        self.check_hope(&plan)?;
         let mut grid = self.sample(&plan)?;
         let mut best: Option<Piece<T>> = None;
         loop {
@@ -126,6 +127,9 @@ impl<T: Real> Search<'_, '_, T> {
             }
 
             next.degree = next.degree.min(self.goal.max_degree);
+            if best.is_none() {
+                self.check_hope(&next)?;
+            }
             let same_chart = next.shape == plan.shape && !recut;
             let reuses = same_chart && next.degree.is_multiple_of(degree);
             let cost = next.degree - usize::from(reuses) * degree + CHECK_SAMPLES;

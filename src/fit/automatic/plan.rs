@@ -33,6 +33,9 @@ const ROUNDING: Bits = Bits(3.0);
 const NEAR_ROUNDING: Bits = Bits(4.0);
 /// No shape is shorter than this multiple of the degree of a plain power.
 const NEARLY_PLAIN: f64 = 1.1;
+/// No series is shorter than this share of the degree of a plain power, nor comes from a grid of more than so many times its degree.
+const LEAST_PLAIN_SHARE: f64 = 0.4;
+const MOST_OVERSAMPLING: usize = 8;
 /// Shortening may always take so many samples.
 const SPARE_SAMPLES: f64 = 40.0;
 
@@ -79,6 +82,19 @@ impl<T: Real> Search<'_, '_, T> {
         };
         let degree = degree.min(self.survey.sampler.budget.left() / 2).max(1);
         Ok(Plan { shape: self.model.plain(), degree })
+    }
+
+    /// Fails if there is a series to beat, and a search that needs this grid is unlikely to.
+    pub(super) fn check_hope(&mut self, plan: &Plan) -> Result<()> {
+        let Some(to_beat) = self.goal.to_beat else { return Ok(()) };
+        let depths = self.depths()?;
+        if LEAST_PLAIN_SHARE * self.plain_degree(depths) > to_beat as f64 + SPARE_NODES
+            || plan.degree > MOST_OVERSAMPLING * (to_beat + CHECK_SAMPLES)
+        {
+            log::debug!("  the maps of the paper have no hope of a degree below {to_beat}");
+            return Err(Error::limit("the degree n", plan.degree, to_beat));
+        }
+        Ok(())
     }
 
     /// The grid for waves that this one is far from resolving, if there are any. Doubling would

@@ -8,9 +8,10 @@ use std::f64::consts::PI;
 
 use super::Search;
 use super::model::Wave;
-use super::zoom::{ORDER, differences};
+use super::zoom::ORDER;
 use crate::error::Result;
 use crate::fit::grid::Grid;
+use crate::sample::differences;
 use crate::scalar::{Bits, Parts, Ratio, Real, Size};
 
 /// All of these only save samples. The places that are measured, and the points at each.

@@ -6,7 +6,7 @@
 use crate::error::Result;
 use crate::fit::grid::Grid;
 use crate::map::Site;
-use crate::sample::Sampler;
+use crate::sample::{Sampler, differences};
 use crate::scalar::{Bits, Depth, Parts, Real, RealExt, Size};
 use crate::series::Series;
 
@@ -44,14 +44,6 @@ pub(super) struct Levels {
     pub(super) residual: Size,
     /// What is too small to matter.
     pub(super) negligible: Size,
-}
-
-/// The differences of an order, halved at each, so that they never outgrow the values.
-pub(super) fn differences<T: Real>(values: Vec<Parts<T>>, order: usize) -> Vec<Parts<T>> {
-    let halved = |pair: &[Parts<T>]| {
-        pair[1].clone().zip(pair[0].as_ref()).map(|(a, b)| a.ldexp(-1) - b.clone().ldexp(-1))
-    };
-    (0..order).fold(values, |values, _| values.windows(2).map(halved).collect())
 }
 
 /// Looks at `f` less a series, or at `f` alone, from the position `start` on a grid.

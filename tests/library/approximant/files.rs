@@ -113,7 +113,7 @@ fn damaged_files_get_a_clear_error() {
         (String::new(), "cut short"),
         ("[1, 2]".into(), "invalid"),
         (edited(PIECES, "/pieces/0/re/1", "0.5".into(), true), "altered"),
-        (edited(PIECES, "/version", 2.into(), true), "upgrade"),
+        (edited(PIECES, "/version", 99.into(), true), "upgrade"),
         (edit("/pieces/0/n", 1000.into()), "coefficients"),
         (edit("/pieces/0/n", (1_u64 << 40).into()), "limit"),
         (edit("/bits", 4_000_000_000_u32.into()), "limit"),

@@ -1,0 +1,142 @@
+//! A fit as the caller has set it up: on the caller's pieces, or on parts of them.
+
+use super::piecewise::Piecewise;
+use super::{FitError, Fitter, Preference, Settings, Standard};
+use crate::approximant::{Approximant, Domain, End};
+use crate::error::{Error, Result};
+use crate::sample::{Budget, Source, Splitter, Weighting};
+use crate::scalar::{Real, Size, Value};
+
+struct Strategy<'a, T> {
+    fitter: Fitter<'a, T>,
+    source: &'a Source<'a, T>,
+    budget: &'a Budget<'a>,
+    domains: Vec<Domain<T>>,
+}
+
+pub(crate) fn approximate<V: Value>(
+    settings: &Settings<V::Real>,
+    source: &Source<V::Real>,
+) -> Result<Approximant<V>, FitError<V>> {
+    let (domains, budget) = (settings.domains()?, &settings.budget());
+    let fitter = Fitter::new(settings, domains.len(), settings.tolerance()?, Standard::Tolerance)?;
+    let strategy = Strategy { fitter, source, budget, domains };
+    match settings.preference {
+        Preference::Shortest if settings.is_free() => strategy.shortest(),
+        Preference::Shortest => {
+            let given = "given with a map, a degree or their parameters";
+            Err(Error::parameter(
+                "the choice of the shortest series",
+                given,
+                "given alone, since it sets those",
+            )
+            .into())
+        }
+        #[cfg(feature = "rug")]
+        Preference::Quickest if settings.is_free() => match strategy.in_parts(None) {
+            Err(error) if !error.is_final() => strategy.by_the_paper(),
+            outcome => outcome?.map_or_else(|| strategy.by_the_paper(), Ok),
+        },
+        _ => strategy.by_the_paper(),
+    }
+}
+
+impl<T: Real> Strategy<'_, T> {
+    fn unsplit<V: Value<Real = T>>(
+        &self,
+        fitter: &Fitter<T>,
+    ) -> Result<Approximant<V>, FitError<V>> {
+        fitter.approximant(self.source, self.budget, self.domains.clone(), &Weighting::Detect)
+    }
+
+    /// The fit on parts. After a `failure` on the caller's pieces there is none, unless they have breakpoints.
+    fn in_parts<V: Value<Real = T>>(
+        &self,
+        failure: Option<&Error>,
+    ) -> Result<Option<Approximant<V>>> {
+        let splitters =
+            Splitter::all(self.source, self.budget, self.domains.clone(), self.fitter.reachable)?;
+        Piecewise { fitter: &self.fitter, budget: self.budget }.approximant(&splitters, failure)
+    }
+
+    /// The paper's method on the caller's pieces, and breakpoints only if that fails.
+    fn by_the_paper<V: Value<Real = T>>(&self) -> Result<Approximant<V>, FitError<V>> {
+        let failure = match self.unsplit(&self.fitter) {
+            Err(failure) if self.may_lie_inside(failure.error()) => failure,
+            outcome => return outcome,
+        };
+        if !self.fitter.settings.may_split() {
+            return Err(failure.blamed(|error| self.with_breakpoints(error)));
+        }
+        let is_at_an_end =
+            matches!(failure.error(), Error::Unsettled { .. } | Error::Oscillating { .. });
+        match self.in_parts(Some(failure.error())) {
+            Ok(Some(approximant)) => Ok(approximant),
+            Err(error @ (Error::Cancelled | Error::Function(_))) => Err(error.into()),
+            // In a closure, waves without end look like as many kinks.
+            Err(Error::Crowded { .. }) if is_at_an_end && self.source.guide.is_none() => {
+                Err(failure)
+            }
+            Err(error) => Err(failure.blamed(|_| error)),
+            Ok(None) => Err(failure),
+        }
+    }
+
+    /// Whether breakpoints might remove the cause of a failure.
+    fn may_lie_inside(&self, error: &Error) -> bool {
+        match error {
+            Error::NotFinite { .. } => true,
+            // Only the rounding of x makes a singular point near an end look like these.
+            Error::Unsettled { .. } | Error::Oscillating { .. } => {
+                T::fixed_bits().is_some() || self.source.guide.is_some()
+            }
+            _ => !error.is_final() && !error.is_bad_input(),
+        }
+    }
+
+    /// The same error, with the exact breakpoints that would remove it, if the function knows them.
+    fn with_breakpoints(&self, error: Error) -> Error {
+        let (Error::NotSmooth { x, .. }, Some(guide)) = (&error, self.source.guide) else {
+            return error;
+        };
+        let (mut all, mut nearest) = (vec![self.domains[0].ends[0].brief()], None);
+        for domain in &self.domains {
+            let Ok(points) = guide.breakpoints(domain, Size::ZERO) else { return error };
+            if let Some(x) = domain.described(x).filter(|x| domain.holds(x)) {
+                let distance = |end: &&End<T>| (end.value.clone() - &x).log2_abs();
+                nearest = nearest.or(points
+                    .iter()
+                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                    .map(|end| end.brief()));
+            }
+            all.extend(points.iter().chain([&domain.ends[1]]).map(|end| end.brief()));
+        }
+        nearest.map_or(error, |x| Error::NotSmooth { x, points: all })
+    }
+
+    /// The shortest fit on parts, unless the paper's method is shorter still.
+    fn shortest<V: Value<Real = T>>(&self) -> Result<Approximant<V>, FitError<V>> {
+        let found = match self.in_parts::<V>(None) {
+            Ok(Some(found)) => found,
+            Err(error) if error.is_final() => return Err(error.into()),
+            // The usual way names the cause, and has a best attempt.
+            _ => return self.by_the_paper(),
+        };
+        if found.pieces.len() == self.domains.len()
+            && found.pieces.iter().all(|piece| !piece.map().kind().has_regular_end())
+        {
+            return Ok(found);
+        }
+        let terms = |p: &Approximant<V>| p.degree() + p.pieces.len();
+        let mut shortest = match self.unsplit(&self.fitter.to_beat(terms(&found))) {
+            // It may have stepped over a feature that the other has found.
+            Ok(other) if terms(&other) < terms(&found) && other.agrees_with(&found) => other,
+            Err(failure) if matches!(failure.error(), Error::Cancelled | Error::Function(_)) => {
+                return Err(failure);
+            }
+            _ => found,
+        };
+        shortest.samples = self.budget.used();
+        Ok(shortest)
+    }
+}

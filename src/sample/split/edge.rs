@@ -1,0 +1,187 @@
+//! A closure beside an end at which it can be called only at numbers a spacing `h` apart.
+//!
+//! With `d` for the distance to the end, `f` is taken as `d^e · g(d)`. If `g` is straight at the first
+//! few numbers, it is continued to `d = 0`. If not, the numbers do not show how `f` ends, and it is
+//! *softened*: `g` is read at `d + D·e^(−d/D)` instead. That is analytic, never comes nearer to the end
+//! than `D`, and is `d` to within the tolerance outside a sliver of `D·log(1/tolerance)`.
+
+use super::caller::Caller;
+use crate::error::{Result, Side};
+use crate::sample::differences;
+use crate::scalar::{Bits, Parts, Real, RealExt, Size, simple_fraction};
+
+/// Guards correctness: a bend or a noise is passed over if it is this far below the target.
+const BELOW_TARGET: Bits = Bits(5.0);
+/// The same if it is within so many last bits of the value, or so many bits of the noise further out.
+const ROUNDING: Bits = Bits(3.0);
+/// That noise is measured at so many numbers, so many bits beyond the spacing, in a piece of at least so many bits of it.
+const NOISE_POINTS: usize = 24;
+const NOISE_AT: i64 = 20;
+const NOISE_ROOM: Bits = Bits(9.0);
+/// A piece of fewer bits of spacing than this has no room for any test.
+const LEAST_ROOM: Bits = Bits(3.0);
+/// `D` is at least so many bits beyond the spacing, for values to be interpolated between the numbers;
+/// and, however noisy `f` is, at least so many bits below the width of the caller's piece.
+const LEAST_SOFTENING: i64 = 5;
+const MOST_SOFTENING: Bits = Bits(26.0);
+/// The order of the differences that measure the noise.
+const NOISE_ORDER: usize = 12;
+/// The exponent of a softened end is measured so many bits beyond `D`. It is a multiple of 1/48, which
+/// makes a pole a pole; any other error in it is taken up by `g`.
+const EXPONENT_AT: i64 = 5;
+const EXPONENT_UNITS: f64 = 48.0;
+
+pub(super) struct Edge<T> {
+    pub(super) exponent: Option<T>,
+    /// `D`, if the end is softened.
+    pub(super) softening: Option<T>,
+}
+
+impl<T: Real> Edge<T> {
+    /// The distance at which `g` is read.
+    pub(super) fn softened(&self, distance: &T) -> T {
+        match &self.softening {
+            Some(least) => (-distance.clone() / least).exp() * least + distance,
+            None => distance.clone(),
+        }
+    }
+
+    pub(super) fn power(&self, distance: &T) -> Option<T> {
+        self.exponent.as_ref().map(|exponent| distance.clone().power(exponent))
+    }
+}
+
+/// The function inwards from an end.
+pub(super) struct Approach<'c, 'a, T> {
+    pub(super) caller: &'c Caller<'a, T>,
+    pub(super) end: &'c T,
+    pub(super) side: Side,
+    pub(super) width: &'c T,
+}
+
+impl<T: Real> Approach<'_, '_, T> {
+    fn spacing(&self) -> T {
+        self.end.spacing(self.caller.bits())
+    }
+
+    /// `g` at `first + k·step`, relative to the first distance, if `f` has all these values.
+    fn read(
+        &self,
+        first: &T,
+        step: &T,
+        count: usize,
+        exponent: Option<&T>,
+    ) -> Result<Option<Vec<Parts<T>>>> {
+        let at = |k: usize| {
+            let distance = step.clone().times(k as i64) + first;
+            let x = self.caller.shifted(
+                self.end,
+                &if self.side == Side::Left { distance.clone() } else { -distance.clone() },
+            );
+            let power = exponent.map(|exponent| (distance / first).power(exponent));
+            Ok(self
+                .caller
+                .at(x)?
+                .map(|value| value.map(|part| power.iter().fold(part, |part, power| part / power))))
+        };
+        (0..count).map(at).collect()
+    }
+
+    /// Whether the differences of an order are negligible, among neighbouring numbers from a distance on.
+    fn is_smooth(
+        &self,
+        first: &T,
+        order: usize,
+        exponent: Option<&T>,
+        noise: Size,
+    ) -> Result<bool> {
+        let Some(values) = self.read(first, &self.spacing(), order + 2, exponent)? else {
+            return Ok(false);
+        };
+        let size = values[0].size();
+        let scale = if exponent.is_some() { size } else { size.max(self.caller.typical) };
+        let rounding = (size - Bits::of(self.caller.bits())).max(noise) + ROUNDING;
+        let allowed = rounding.max(scale + self.caller.tolerance - BELOW_TARGET);
+        Ok(differences(values, order).iter().all(|level| level.size() <= allowed))
+    }
+
+    /// The second differences that the closure's own rounding makes, well away from the end.
+    fn noise(&self) -> Result<Size> {
+        let spacing = self.spacing();
+        if self.width.size().above(spacing.size()) < NOISE_ROOM {
+            return Ok(Size::ZERO);
+        }
+        let distance = spacing.clone().ldexp(NOISE_AT).smaller(self.width.clone().ldexp(-2));
+        let values = self.read(&distance, &spacing, NOISE_POINTS, None)?.unwrap_or_default();
+        // A bend that does not change from number to number is the function's own.
+        Ok(Size::largest(differences(values, NOISE_ORDER / 2).iter().map(Parts::size)))
+    }
+
+    /// The exponent of `f` at the first two numbers.
+    fn first_exponent(&self) -> Result<Option<T>> {
+        let spacing = self.spacing();
+        let Some(values) = self.read(&spacing, &spacing, 2, None)? else { return Ok(None) };
+        let square = |value: &Parts<T>| {
+            value.iter().fold(spacing.int(0), |sum, part| sum + part.clone() * part)
+        };
+        let shift = -values[0].size().0.round() as i64;
+        let [near, far] = [0, 1].map(|k| {
+            square(&values[k].clone().map(|part| part.ldexp(shift.clamp(-1 << 30, 1 << 30))))
+        });
+        let exponent = (far / near).ln() / spacing.int(4).ln();
+        let simple =
+            simple_fraction(exponent.to_f64()).map(|(above, below)| spacing.int(above).over(below));
+        let is_exact = |simple: &T| {
+            (simple.clone() - &exponent).log2_abs() < -f64::from(self.caller.bits()) * 0.75
+        };
+        Ok(Some(simple.filter(is_exact).unwrap_or(exponent)).filter(T::is_finite))
+    }
+
+    /// The exponent of a blow-up round a distance. The ratio of two steps is blind to a constant term.
+    fn rough_exponent(&self, distance: &T) -> Result<Option<T>> {
+        let Some(values) = self.read(distance, distance, 4, None)? else { return Ok(None) };
+        let units = (values[1].distance(&values[3]).above(values[0].distance(&values[1])).0
+            * EXPONENT_UNITS)
+            .round();
+        Ok((units.is_finite() && units < 0.0)
+            .then(|| distance.int(units as i64).over(EXPONENT_UNITS as i64)))
+    }
+
+    /// How to read the function at this end; none if the piece is too narrow to be more than a sliver.
+    pub(super) fn edge(&self) -> Result<Option<Edge<T>>> {
+        let (spacing, bits) = (self.spacing(), Bits::of(self.caller.bits()));
+        if self.width.size().above(spacing.size()) < LEAST_ROOM {
+            return Ok(None);
+        }
+        if self.is_smooth(&spacing, 2, None, self.noise()?)? {
+            return Ok(Some(Edge { exponent: None, softening: None }));
+        }
+        let exponent = self.first_exponent()?;
+        if exponent.is_some() && self.is_smooth(&spacing, 2, exponent.as_ref(), Size::ZERO)? {
+            return Ok(Some(Edge { exponent, softening: None }));
+        }
+        // The softening must have died out in the middle of the piece.
+        let room = self.width.size() - Bits((2.0 * bits.depth().0).log2());
+        let most = self.caller.domain.width.size() - MOST_SOFTENING;
+        // With free precision, the spare bits keep the end's own rounding and any noise out of sight.
+        let spare = if T::fixed_bits().is_some() {
+            0
+        } else {
+            (bits - self.caller.tolerance.accuracy()).min(bits * 0.5).0 as i64
+        };
+        let mut least = spacing.ldexp(LEAST_SOFTENING.max(spare));
+        while least.size() <= room {
+            let measured_at =
+                least.clone().ldexp(EXPONENT_AT).smaller(self.width.clone().ldexp(-4));
+            let exponent = self.rough_exponent(&measured_at)?;
+            if T::fixed_bits().is_none()
+                || least.size() >= most
+                || self.is_smooth(&least, NOISE_ORDER, exponent.as_ref(), Size::ZERO)?
+            {
+                return Ok(Some(Edge { exponent, softening: Some(least) }));
+            }
+            least = least.ldexp(1);
+        }
+        Ok(None)
+    }
+}
