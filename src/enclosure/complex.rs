@@ -108,6 +108,22 @@ impl ComplexInterval {
         self.re.unknown().into()
     }
 
+    /// What a function gives that may have a result for a narrower box, or at a higher precision.
+    pub(super) fn unknown_for_now(&self) -> Self {
+        self.failing(Fault::Unsupported.possible())
+    }
+
+    /// The same box, with another precision for results.
+    pub(super) fn aimed_at(self, bits: u32) -> Self {
+        ComplexInterval { re: self.re.aimed(bits), im: self.im.aimed(bits) }
+    }
+
+    pub(super) fn encloses(&self, other: &Self) -> bool {
+        let holds =
+            |outer: &Interval, inner: &Interval| outer.low <= inner.low && inner.high <= outer.high;
+        holds(&self.re, &other.re) && holds(&self.im, &other.im)
+    }
+
     pub(crate) fn int(&self, value: i64) -> Self {
         self.re.int(value).into()
     }

@@ -25,7 +25,7 @@ impl ComplexInterval {
     }
 
     /// The principal argument.
-    fn arg(&self) -> Interval {
+    pub(super) fn arg(&self) -> Interval {
         let (re, im) = (&self.re, &self.im);
         let pi = || Interval::pi(self.bits());
         if re.low > 0 {

@@ -29,15 +29,21 @@
 //! # Ok::<(), endfun::Error>(())
 //! ```
 
+mod arb;
 mod arithmetic;
 mod circular;
 mod complex;
 mod complex_functions;
+mod elliptic;
+mod entire;
 mod expansion;
 pub(crate) mod function;
+mod inverse;
+mod lambert;
 mod monotone;
 mod number;
 mod operators;
+mod piecewise;
 mod real;
 mod special;
 

@@ -185,6 +185,14 @@ impl Interval {
         self.strictly_inside(-1.0, 1.0, |x| x.increasing(mpfr!(atanh_ref), slope))
     }
 
+    /// `1 − erf x`, accurate for large x.
+    pub(super) fn erfc(&self) -> Self {
+        let mirrored =
+            |y: &mut Float, x: &Float, round| y.assign_round(x.as_neg().erfc_ref(), round);
+        let slope = |x: Self, _| (-x.square()).exp() * 1129 / 1000;
+        (-self).increasing(mirrored, slope).within(0.0, 2.0)
+    }
+
     /// The error function.
     pub fn erf(&self) -> Self {
         let slope = |x: Self, _| (-x.square()).exp() * 1129 / 1000;

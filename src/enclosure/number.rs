@@ -26,6 +26,10 @@ pub(crate) trait Number: Clone {
     fn power_ratio(&self, numerator: i32, denominator: u32) -> Self;
     /// A function of as many arguments as its row has.
     fn call(function: Function, arguments: &[&Self]) -> Self;
+    /// Whether the value is sure not to be zero, or sure to be, as the condition of an `if`.
+    fn truth(&self) -> Option<bool> {
+        None
+    }
     /// A function of one argument.
     fn apply(&self, function: Function) -> Self {
         Self::call(function, &[self])
@@ -73,7 +77,10 @@ impl Number for Interval {
         Interval::aimed(self, bits)
     }
     fn call(function: Function, arguments: &[&Self]) -> Self {
-        Self::enclose(function, arguments)
+        Self::quickest(function, arguments)
+    }
+    fn truth(&self) -> Option<bool> {
+        self.truth()
     }
     shared_operations!();
 }
@@ -89,10 +96,13 @@ impl Number for ComplexInterval {
         self.re.flaw
     }
     fn aimed(self, bits: u32) -> Self {
-        ComplexInterval { re: self.re.aimed(bits), im: self.im.aimed(bits) }
+        self.aimed_at(bits)
     }
     fn call(function: Function, arguments: &[&Self]) -> Self {
-        Self::enclose(function, arguments)
+        Self::quickest(function, arguments)
+    }
+    fn truth(&self) -> Option<bool> {
+        self.truth()
     }
     shared_operations!();
 }

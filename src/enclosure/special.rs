@@ -101,13 +101,27 @@ impl Interval {
         let slope = (bound(size.abs_diff(1)) + bound(size + 1)) / 2;
         let centre = self.midpoint();
         let step = (self - Self::exactly(&centre, self.bits)).with_bits(COARSE);
-        (Self::new(centre.jn_ref(order), self.bits) + slope.symmetric() * step).within(-1.0, 1.0)
+        (bessel_j_at(order, &centre, self.bits) + slope.symmetric() * step).within(-1.0, 1.0)
     }
 
     /// Jacobi's elliptic function `sn(x, m)`, with the parameter `m = k²`.
     pub fn sn(&self, parameter: &Self) -> Self {
         ComplexInterval::from(self.clone()).sn(parameter).re.within(-1.0, 1.0)
     }
+}
+
+/// `Jₙ(x)` for `n ≥ 0`. Where x is large beside both the order and the precision, MPFR is slow for all
+/// but the first two orders. `Jₖ₊₁ = (2k/x)·Jₖ − Jₖ₋₁` then widens an interval by less than 1.3 bits a step.
+fn bessel_j_at(order: i32, x: &Float, bits: u32) -> Interval {
+    if order < 2 || *x.as_abs() < 4 * order {
+        return Interval::new(x.jn_ref(order), bits);
+    }
+    let guarded = bits + order.unsigned_abs() * 4 / 3 + 16;
+    let rate = 2 / Interval::exactly(x, guarded);
+    let first = [0, 1].map(|k| Interval::new(x.jn_ref(k), guarded));
+    let [_, last] =
+        (1..order).fold(first, |[before, last], k| [last.clone(), &rate * k * last - before]);
+    last.with_bits(bits)
 }
 
 impl ComplexInterval {

@@ -56,7 +56,9 @@ impl Builder {
             _ => op,
         };
         let arity = op.arity();
-        if op == Op::Call(Function::Re) && self.real.last() == Some(&true) {
+        let keeps_reals =
+            matches!(op, Op::Call(Function::Re | Function::Conjugate | Function::RealValue));
+        if keeps_reals && self.real.last() == Some(&true) {
             return;
         }
         let real = self.real.drain(self.real.len() - arity..).all(|real| real);

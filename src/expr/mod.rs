@@ -1,5 +1,6 @@
 //! Formulas: text to a program, and the program's evaluation over enclosures.
 
+mod advice;
 mod bracket;
 mod builder;
 mod landmarks;
@@ -14,6 +15,7 @@ mod substitute;
 #[cfg(test)]
 mod tests;
 mod token;
+mod walk;
 
 use std::fmt;
 use std::str::FromStr;
@@ -32,9 +34,13 @@ pub(crate) use program::{Precision, Program};
 ///
 /// | | |
 /// |---|---|
-/// | Operators | `+ - * / ^`; `^` binds tighter than a sign, and groups to the right |
-/// | Names | `x pi e i` |
-/// | Functions | `sqrt cbrt exp expm1 log ln log1p log2 log10 abs erf gamma besselj(n,x) sn(u,m)`, the circular and hyperbolic functions and their inverses |
+/// | Operators | `+ - * / ^`; `^` binds tighter than a sign, and groups to the right. `< <= > >=` are worth 1 or 0. |
+/// | Names | `x pi e i euler` |
+/// | Elementary | `sqrt cbrt exp expm1 log ln log1p log2 log10 sinc`, the circular and hyperbolic functions and their inverses |
+/// | Piecewise | `abs sign floor ceil min max heaviside if(c,a,b) atan2(y,x) re im conj arg` |
+/// | Special | `erf erfc gamma lambertw ellipk ellipe besselj(n,x) sn(u,m)` |
+/// | With the feature `flint` | Bessel, Airy, zeta, incomplete gamma, hypergeometric and other functions |
+/// | Exact points | `root(g,a,b)` and `turn(g,a,b)`, where `g` or its derivative changes sign |
 ///
 /// ```
 /// use endfun::Formula;

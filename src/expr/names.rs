@@ -1,74 +1,97 @@
-//! The names of functions, and advice on names and symbols that are not in the language.
+//! The names of functions, with those that other systems use for the same ones.
 
-use crate::enclosure::Function;
+use crate::enclosure::Function::{self, *};
 use crate::enclosure::function::{Domain, Name};
 
 /// A function, and the name by which it is called.
 pub(super) type Callee = (Function, Name);
 
-/// Every name in the table, with the functions' own names first.
+/// The constants, under all their names.
+pub(super) const CONSTANTS: [&str; 4] = ["pi", "e", "i", "euler"];
+pub(super) const OTHER_NAMES_OF_EULER: [&str; 2] = ["eulergamma", "euler_gamma"];
+
+/// Names from SciPy and NumPy, Mathematica, PARI and MATLAB, in lower case, each for a function with the
+/// same meaning and the same arguments in the same order.
+pub(super) const SYNONYMS: &[(Function, &[&str])] = &[
+    (Abs, &["absolute", "fabs"]),
+    (Sign, &["sgn", "signum"]),
+    (Ceiling, &["ceiling"]),
+    (Min, &["minimum", "fmin"]),
+    (Max, &["maximum", "fmax"]),
+    (If, &["where"]),
+    (NotBelow, &["unitstep"]),
+    (Heaviside, &["heavisidetheta"]),
+    (Re, &["real"]),
+    (Im, &["imag"]),
+    (Conjugate, &["conjugate"]),
+    (Arg, &["angle"]),
+    (Lambert, &["productlog"]),
+    (EllipticK, &["elliptick"]),
+    (EllipticE, &["elliptice"]),
+    (Sn, &["jacobisn"]),
+    (Cn, &["jacobicn"]),
+    (Dn, &["jacobidn"]),
+    (BesselJ, &["jv", "jn"]),
+    (BesselY, &["yv", "yn", "besseln"]),
+    (BesselI, &["iv"]),
+    (BesselK, &["kv", "kn"]),
+    (LogGamma, &["lngamma"]),
+    (Digamma, &["psi"]),
+    (UpperGamma, &["incgam", "igamma"]),
+    (Ei, &["expi", "expintegralei"]),
+    (E1, &["exp1", "eint1"]),
+    (ExpIntegral, &["expn", "expintegrale"]),
+    (Si, &["sinint", "sinintegral"]),
+    (Ci, &["cosint", "cosintegral"]),
+    (ErfInverse, &["inverseerf"]),
+    (Hyp0F1, &["hypergeometric0f1"]),
+    (Hyp1F1, &["hypergeometric1f1"]),
+    (HyperU, &["hypergeometricu", "kummeru"]),
+    (Hyp2F1, &["hypergeometric2f1"]),
+];
+
+/// SciPy's names for Bessel functions of order 0 and 1, such as `j0`.
+pub(super) fn with_order(name: &str) -> Option<(Function, i32)> {
+    let [letter, order @ (b'0' | b'1')] = *name.as_bytes() else { return None };
+    let (_, function) = [(b'j', BesselJ), (b'y', BesselY), (b'i', BesselI), (b'k', BesselK)]
+        .into_iter()
+        .find(|entry| entry.0 == letter)?;
+    Some((function, (order - b'0').into()))
+}
+
+/// Every name in the table that may be typed, with the functions' own names first.
 pub(super) fn functions() -> impl Iterator<Item = (&'static str, Callee)> {
     let stands_in =
         |f: Function| Function::ALL.iter().any(|g| g.row().domain == Domain::LineElse(f));
-    let named = Function::ALL.iter().copied().filter(move |&f| !stands_in(f));
+    let is_typed = |f: Function| !matches!(f.row().names[0], Name::Unwritten(_));
+    let named = Function::ALL.iter().copied().filter(move |&f| is_typed(f) && !stands_in(f));
     let own = named.clone().map(|f| (f, f.row().names[0]));
     let others = named.flat_map(|f| f.row().names[1..].iter().map(move |&name| (f, name)));
     own.chain(others).map(|callee| (callee.1.text(), callee))
 }
 
-/// The function of this name. An inverse may begin with `a`, `ar` or `arc`.
-pub(super) fn callee(name: &str) -> Option<Callee> {
-    let find = |name: &str| functions().find(|entry| entry.0 == name).map(|entry| entry.1);
-    let inverse = |prefix| find(&format!("a{}", name.strip_prefix(prefix).filter(|f| *f != "bs")?));
-    find(name).or_else(|| inverse("arc")).or_else(|| inverse("ar"))
-}
-
-pub(super) fn advice_on_name(name: &str) -> String {
-    let is_known = |name: &str| ["x", "pi", "e", "i"].contains(&name) || callee(name).is_some();
-    let glued = (1..name.len().min(8)).map(|at| name.split_at(at)).find(|(first, second)| {
-        is_known(first) && (is_known(second) || second.bytes().all(|b| b.is_ascii_digit()))
+/// The functions of this name, which differ in their arguments. An inverse may begin with `a`, `ar` or
+/// `arc`.
+pub(super) fn callees(name: &str) -> Vec<Callee> {
+    static NAMED: std::sync::LazyLock<Vec<(&str, Callee)>> = std::sync::LazyLock::new(|| {
+        let synonyms = SYNONYMS.iter().flat_map(|&(function, names)| {
+            names.iter().map(move |&name| (name, (function, function.row().names[0])))
+        });
+        functions().chain(synonyms).collect()
     });
-    let similar = functions().map(|entry| entry.0).find(|known| is_one_slip(name, known));
-    match (name, glued, similar) {
-        ("sqr", ..) => "write sqrt(x) for the root, or x^2 for the square".into(),
-        ("pow" | "power", ..) => "write a^b for a power".into(),
-        ("erfc", ..) => "write 1-erf(x)".into(),
-        ("j", ..) => "the imaginary unit is i".into(),
-        ("j0" | "j1" | "jn" | "jv" | "bessel", ..) => "write besselj(n,x)".into(),
-        ("nan", ..) => "every value must be a number".into(),
-        _ if name.len() == 1 => "the variable is x".into(),
-        (_, Some((first, second)), _) if callee(first).is_some() => {
-            format!("did you mean {first}({second})?")
-        }
-        (_, Some((first, second)), _) => format!("did you mean {first}*{second}?"),
-        (_, _, Some(known)) => format!("did you mean {known}?"),
-        _ => {
-            let known: Vec<_> = functions().map(|entry| entry.0).collect();
-            format!("the names are x, pi, e, i, {}", known.join(", "))
-        }
-    }
+    let find = |name: &str| -> Vec<_> {
+        NAMED.iter().filter(|entry| entry.0 == name).map(|entry| entry.1).collect()
+    };
+    let is_direct = |rest: &&str| {
+        ["sin", "cos", "tan", "sec", "csc", "cot"].iter().any(|f| rest.starts_with(f))
+    };
+    let inverse =
+        ["arc", "ar"].iter().find_map(|prefix| name.strip_prefix(prefix).filter(is_direct));
+    find(&inverse.map_or(name.into(), |rest| format!("a{rest}")))
 }
 
-/// Whether one letter added, dropped or changed, or two swapped, turns one name into the other.
-fn is_one_slip(typed: &str, known: &str) -> bool {
-    let shared = typed.bytes().zip(known.bytes()).take_while(|(a, b)| a == b).count();
-    let (a, b) = (&typed.as_bytes()[shared..], &known.as_bytes()[shared..]);
-    let swapped = matches!((a, b), ([p, q, a @ ..], [r, s, b @ ..]) if (p, q, a) == (s, r, b));
-    swapped || a.get(1..) == Some(b) || b.get(1..) == Some(a) || a.get(1..) == b.get(1..)
-}
-
-pub(super) fn advice_on_symbol(symbol: char) -> Option<&'static str> {
-    Some(match symbol {
-        ',' => "the decimal mark is a point",
-        '|' => "write abs(x) for an absolute value",
-        '[' | ']' | '{' | '}' => "use round brackets",
-        '²' | '³' | '¹' | '⁰' | '⁴'..='⁹' | '⁻' => "write a power as x^2",
-        '√' => "write sqrt(x)",
-        '!' => "write gamma(x+1) for a factorial",
-        '=' => "give the right-hand side alone",
-        '.' => "a number has one decimal point, and a name has none",
-        '\\' => "write names without a backslash",
-        ')' => "a bracket is unmatched, or something is missing before it",
-        _ => return None,
-    })
+/// How a call is written, such as `besselj(n,x)`.
+pub(super) fn usage(name: &str, function: Function) -> String {
+    let arguments: Vec<_> = function.row().arguments.iter().map(|argument| argument.name).collect();
+    format!("{name}({})", arguments.join(","))
 }

@@ -44,6 +44,7 @@ pub(crate) enum Op {
     Implicit(Arc<dyn Implicit>),
     Pi,
     E,
+    Euler,
     I,
     Negate,
     PowerRatio(i32, u32),
@@ -64,6 +65,7 @@ impl Op {
             | Op::Implicit(_)
             | Op::Pi
             | Op::E
+            | Op::Euler
             | Op::I => 0,
             Op::Negate | Op::PowerRatio(..) => 1,
             Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Power => 2,

@@ -1,23 +1,24 @@
 //! Tokens to a program, by recursive descent. Only nesting recurses, and its depth is limited.
 //!
 //! ```text
+//! whole   = sum (("<" | "<=" | ">" | ">=") sum)?
 //! sum     = product (("+" | "-") product)*
 //! product = signed (("*" | "/") signed)*
 //! signed  = ("+" | "-")* power
 //! power   = atom ("^" signed)?
-//! atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")"
+//! atom    = number | name | name "(" whole ("," whole)* ")" | "(" whole ")"
 //! ```
 
 use std::sync::Arc;
 
 use rug::Integer;
 
-use super::Meaning;
 use super::bracket::{Bracket, Seek};
 use super::builder::Builder;
-use super::names::{advice_on_name, advice_on_symbol, callee};
+use super::names::{Callee, OTHER_NAMES_OF_EULER, callees, usage, with_order};
 use super::op::Op;
 use super::token::{Kind, Token, tokens};
+use super::{Meaning, advice};
 use crate::enclosure::Function;
 use crate::enclosure::function::{Admits, Name};
 use crate::error::{Error, Result};
@@ -42,7 +43,7 @@ pub(super) fn parse(text: &str) -> Result<(Meaning, Vec<String>)> {
     let builder = Builder::new(mentions_i(&tokens));
     let mut parser =
         Parser { text, tokens: &tokens, next: 0, depth: 0, brackets: 0, builder, hints: vec![] };
-    parser.sum()?;
+    parser.whole()?;
     if *parser.peek() != Kind::End {
         return Err(parser.unexpected("an operator"));
     }
@@ -116,6 +117,28 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// A sum, or a comparison of two, which is a step in their difference.
+    fn whole(&mut self) -> Result<()> {
+        self.sum()?;
+        let &Kind::Symbol(relation @ ('<' | '≤' | '>' | '≥')) = self.peek() else {
+            return Ok(());
+        };
+        self.next += 1;
+        self.sum()?;
+        if matches!(self.peek(), Kind::Symbol('<' | '≤' | '>' | '≥')) {
+            let message = "comparisons do not chain; write (0<x)*(x<1) for 0<x<1";
+            return Err(self.error(self.next, message.into()));
+        }
+        self.builder.push(Op::Subtract);
+        if matches!(relation, '<' | '≤') {
+            self.builder.push(Op::Negate);
+        }
+        let step = if matches!(relation, '<' | '>') { Function::Above } else { Function::NotBelow };
+        self.builder.push(Op::Call(Function::RealValue));
+        self.builder.push(Op::Call(step));
+        Ok(())
+    }
+
     fn sum(&mut self) -> Result<()> {
         self.chain(Self::product, [('+', Op::Add), ('-', Op::Subtract)])
     }
@@ -183,6 +206,7 @@ impl<'a> Parser<'a> {
                     "pi" => Op::Pi,
                     "e" => Op::E,
                     "i" => Op::I,
+                    name if name == "euler" || OTHER_NAMES_OF_EULER.contains(&name) => Op::Euler,
                     _ => match Seek::named(name) {
                         Some(seek) => self.bracket(seek, start)?,
                         None => return self.call(name, start),
@@ -193,7 +217,7 @@ impl<'a> Parser<'a> {
             }
             Kind::Symbol('(') => {
                 self.next += 1;
-                self.nested(Self::sum)?;
+                self.nested(Self::whole)?;
                 self.close(start)
             }
             _ => Err(self.unexpected("a number, a name or `(`")),
@@ -215,11 +239,11 @@ impl<'a> Parser<'a> {
             return Err(Error::limit("the nesting of root and turn", self.brackets, BRACKET_DEPTH));
         }
         let mut parts = Vec::new();
-        self.arguments(seek.name(), &["g", "a", "b"], |parser, index| {
+        self.arguments(seek.name(), &format!("{}(g,a,b)", seek.name()), 3, |parser, index| {
             let at = parser.next;
             let inner = Builder::new(mentions_i(&parser.tokens[at..]));
             let outer = std::mem::replace(&mut parser.builder, inner);
-            parser.nested(Self::sum)?;
+            parser.nested(Self::whole)?;
             let part = std::mem::replace(&mut parser.builder, outer).finish()?;
             if index > 0 && (part.is_complex() || !part.is_constant()) {
                 return Err(
@@ -235,30 +259,99 @@ impl<'a> Parser<'a> {
         Ok(Op::Implicit(Arc::new(Bracket::new(text, seek, function, [&parts[0], &parts[1]])?)))
     }
 
+    /// The tokens between the `(` that comes next and its partner, and how many arguments they make.
+    fn look_ahead(&self) -> (&'a [Token], usize) {
+        let (mut depth, mut count, rest) = (0, 1, &self.tokens[self.next..]);
+        let closing = rest.iter().position(|token| {
+            depth += i32::from(token.kind == Kind::Symbol('('))
+                - i32::from(token.kind == Kind::Symbol(')'));
+            count += usize::from(depth == 1 && token.kind == Kind::Symbol(','));
+            depth <= 0
+        });
+        (&rest[..closing.unwrap_or(rest.len())], count)
+    }
+
+    /// The function that a name stands for, with so many arguments.
+    fn callee(&self, name: &str, start: usize, count: usize) -> Result<Callee> {
+        let ordered = with_order(name).map(|(function, _)| (function, function.row().names[0]));
+        let all: Vec<Callee> = callees(name).into_iter().chain(ordered).collect();
+        let fits = |callee: &&Callee| callee.0.row().arguments.len() == count;
+        let callee = match (all.iter().find(fits), all.first(), advice::on_arguments(name, count)) {
+            (_, None, _) => return Err(self.unknown(name, start)),
+            (None, _, Some(advice)) => {
+                return Err(
+                    self.error(start, format!("{name} means something else here; {advice}"))
+                );
+            }
+            (fitting, Some(first), _) => *fitting.unwrap_or(first),
+        };
+        if callee.0.needs_flint() && !cfg!(feature = "flint") {
+            let message =
+                format!("{} is not in this build; {}", self.quote(start), advice::GET_FLINT);
+            return Err(self.error(start, message));
+        }
+        Ok(callee)
+    }
+
     fn call(&mut self, name: &str, start: usize) -> Result<()> {
-        let (function, form) = callee(name).ok_or_else(|| self.unknown(name, start))?;
-        let arguments = function.row().arguments;
-        let usage: Vec<_> = arguments.iter().map(|argument| argument.name).collect();
-        self.arguments(name, &usage, |parser, index| {
-            let at = parser.next;
-            parser.nested(Self::sum)?;
-            let Admits::Order { highest, what } = arguments[index].admits else { return Ok(()) };
+        let (inside, count) = self.look_ahead();
+        let (mut function, form) = self.callee(name, start, count)?;
+        let mentions_pi =
+            inside.iter().any(|token| matches!(&token.kind, Kind::Name(name) if name == "pi"));
+        if let Some(hint) = advice::on_convention(name, function, mentions_pi)
+            && !self.hints.iter().any(|given| given.ends_with(hint))
+        {
+            self.hints.push(format!("column {}: {hint}", self.column(start)));
+        }
+        let (mut columns, mut written) = (function.row().arguments, usage(name, function));
+        if let Some((_, order)) = with_order(name) {
+            self.builder.push(Op::Rational(order.into()));
+            (columns, written) = (&columns[1..], format!("{name}(x)"));
+        }
+        let is_repeated = matches!(function, Function::Min | Function::Max);
+        let count = if is_repeated { count.max(2) } else { columns.len() };
+        self.arguments(name, &written, count, |parser, index| {
+            let (at, column) = (parser.next, &columns[index.min(columns.len() - 1)]);
+            if is_repeated && index > 1 {
+                parser.builder.push(Op::Call(function));
+            }
+            parser.nested(Self::whole)?;
+            if index == 0 && matches!(form, Name::TimesE(_)) {
+                parser.builder.push(Op::E);
+                parser.builder.push(Op::Multiply);
+            }
+            if column.admits == Admits::OnlyReal {
+                parser.builder.push(Op::Call(Function::RealValue));
+            }
+            let Admits::Order { highest, what } = column.admits else { return Ok(()) };
             match parser.builder.last_integer() {
                 // A missing argument is the greater mistake.
-                _ if index + 1 < usage.len() && *parser.peek() != Kind::Symbol(',') => Ok(()),
-                Some(order) if order.unsigned_abs() <= highest => Ok(()),
-                Some(order) => Err(Error::limit(what, order, highest)),
+                _ if index + 1 < count && *parser.peek() != Kind::Symbol(',') => {}
+                Some(order) if order.unsigned_abs() <= highest => {}
+                _ if function == Function::BesselJ && cfg!(feature = "flint") => {
+                    function = Function::BesselJv
+                }
+                Some(order) if function == Function::BesselJ => {
+                    let limit = format!("{highest} without the feature `flint`");
+                    return Err(Error::limit(what, order, limit));
+                }
+                Some(order) => return Err(Error::limit(what, order, highest)),
                 None => {
-                    let place = format!("{} in {name}({})", usage[index], usage.join(","));
-                    Err(parser.error(at, format!("the order {place} must be a whole number")))
+                    let mut message =
+                        format!("{} in {written} must be a whole number", column.name);
+                    if function == Function::BesselJ {
+                        message += &format!("; for any other order, {}", advice::GET_FLINT);
+                    }
+                    return Err(parser.error(at, message));
                 }
             }
+            Ok(())
         })?;
         let (call, reciprocal) = (Op::Call(function), Op::PowerRatio(-1, 1));
         let ops = match form {
-            Name::Plain(_) => vec![call],
             Name::Reciprocal(_) => vec![call, reciprocal],
             Name::OfReciprocal(_) => vec![reciprocal, call],
+            Name::Plain(_) | Name::TimesE(_) | Name::Unwritten(_) => vec![call],
         };
         ops.into_iter().for_each(|op| self.builder.push(op));
         Ok(())
@@ -268,21 +361,25 @@ impl<'a> Parser<'a> {
     fn arguments(
         &mut self,
         name: &str,
-        usage: &[&str],
+        usage: &str,
+        count: usize,
         mut read: impl FnMut(&mut Self, usize) -> Result<()>,
     ) -> Result<()> {
         let misused = |parser: &Self, problem: &str| {
-            parser
-                .error(parser.next, format!("{name} {problem}; write {name}({})", usage.join(",")))
+            parser.error(parser.next, format!("{name} {problem}; write {usage}"))
         };
         let opening = self.next;
         if !self.take('(') {
-            return Err(misused(self, "needs brackets round its argument"));
+            return Err(misused(self, "needs round brackets about its argument"));
         }
-        for index in 0..usage.len() {
+        for index in 0..count {
             if index > 0 && !self.take(',') {
-                let count = ["two", "three", "four"][usage.len() - 2];
-                return Err(misused(self, &format!("takes {count} arguments")));
+                return Err(match self.peek() {
+                    Kind::Symbol(')') | Kind::End => {
+                        misused(self, &format!("takes {count} arguments"))
+                    }
+                    _ => self.unexpected("an operator or `,`"),
+                });
             }
             read(self, index)?;
         }
@@ -290,6 +387,23 @@ impl<'a> Parser<'a> {
             return Err(misused(self, "has an argument too many, or a comma for a decimal point"));
         }
         self.close(opening)
+    }
+
+    /// The formula with x in place of a letter, if that is its only unknown name and it has no x.
+    fn with_x(&self, letter: &str) -> Option<String> {
+        let mut text = self.text.to_owned();
+        for (token, next) in self.tokens.iter().zip(&self.tokens[1..]).rev() {
+            match &token.kind {
+                Kind::Name(name) if name == letter && next.kind != Kind::Symbol('(') => {
+                    text.replace_range(token.span.clone(), "x");
+                }
+                Kind::Name(name) if name.len() == 1 && name != "e" && name != "i" => return None,
+                _ => {}
+            }
+        }
+        let is_short = text.chars().count() <= 2 * EXCERPT_REACH;
+        (letter.len() == 1 && letter != "j" && is_short)
+            .then(|| text.trim().chars().map(printable).collect())
     }
 
     /// The text of a token, made fit for a message.
@@ -302,7 +416,11 @@ impl<'a> Parser<'a> {
         let message = if is_infinity(name) {
             "infinity can only stand alone, as the end of an interval".into()
         } else {
-            format!("unknown name `{}`; {}", self.quote(at), advice_on_name(name))
+            format!(
+                "unknown name `{}`; {}",
+                self.quote(at),
+                advice::on_name(name, self.with_x(name))
+            )
         };
         self.error(at, message)
     }
@@ -317,7 +435,7 @@ impl<'a> Parser<'a> {
                 format!("an operator is missing; for a product write {before}*{found}")
             }
             Kind::Symbol(symbol) => {
-                let advice = advice_on_symbol(*symbol).map(|advice| format!("; {advice}"));
+                let advice = advice::on_symbol(*symbol).map(|advice| format!("; {advice}"));
                 format!("expected {expected}, found `{found}`{}", advice.unwrap_or_default())
             }
         };

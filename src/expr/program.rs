@@ -6,8 +6,10 @@ use std::fmt;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use rug::Rational;
+use rug::float::Constant;
 
 use super::op::{Op, rational, size_in_bits};
+use super::walk::walk;
 use crate::enclosure::function::{MOST_ARGUMENTS, Rule};
 use crate::enclosure::{ComplexInterval, Fault, Flaw, Function, Interval, Number};
 use crate::error::{Error, Result};
@@ -38,6 +40,11 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
+    /// The same failure, which is not certain if it lies in a branch that may not be taken.
+    pub(super) fn doubted(self, is_doubtful: bool) -> Self {
+        Failure { flaw: self.flaw.fault.certain_if(self.flaw.certain && !is_doubtful), ..self }
+    }
+
     /// The failure as the reason for refusing a proof, where it is possible rather than certain.
     pub(crate) fn as_obstacle(&self) -> String {
         let refuses =
@@ -45,6 +52,11 @@ impl Failure {
         match (self.flaw.fault, self.operation) {
             (Fault::Unsupported, name) if Function::ALL.iter().any(refuses) => {
                 format!("{name} of a complex value is not analytic")
+            }
+            (Fault::BranchCut, name)
+                if Function::ALL.iter().any(|f| f.name() == name && f.jumps()) =>
+            {
+                format!("{name} may meet a jump")
             }
             (fault, operation) => format!("{operation} may meet {fault}"),
         }
@@ -60,6 +72,10 @@ impl fmt::Display for Failure {
                 "a fractional power of a negative number is not real \
                  (use cbrt or abs, or add 0*i for complex values)",
             ),
+            (Fault::Domain, operation) if operation == Function::RealValue.name() => f.write_str(
+                "a comparison, min, max, floor, ceil or atan2 has an argument that is not real \
+                 (take re, im or abs of it)",
+            ),
             (Fault::Domain, operation) => write!(
                 f,
                 "the argument of {operation} is outside its real domain (add 0*i for complex values)"
@@ -72,7 +88,7 @@ impl fmt::Display for Failure {
 pub(crate) type Outcome<N> = std::result::Result<N, Failure>;
 
 /// The values of the constant subtrees, by precision.
-pub(crate) struct Cache<N>(RwLock<HashMap<Precision, Outcome<Arc<[N]>>>>);
+pub(crate) struct Cache<N>(RwLock<HashMap<Precision, Arc<[Outcome<N>]>>>);
 
 /// An arithmetic for which a program keeps its constants.
 pub(crate) trait Cached: Number {
@@ -132,6 +148,12 @@ impl Program {
         self.code.len()
     }
 
+    /// Whether some step of the formula may jump.
+    pub(super) fn has_jumps(&self) -> bool {
+        let mut ops = self.code.iter().chain(self.constants.iter().flatten());
+        ops.any(|op| matches!(op, Op::Call(function) if function.jumps()))
+    }
+
     /// The operations on x.
     pub(super) fn code(&self) -> &[Op] {
         &self.code
@@ -154,14 +176,14 @@ impl Program {
 
     /// The enclosure at `x`, with the constants from the cache.
     pub(crate) fn evaluate<N: Cached>(&self, x: &N, precision: Precision) -> Outcome<N> {
-        run(&self.code, x, &self.cached_constants(precision)?, precision, &|_| None)
+        run(&self.code, x, &self.cached_constants(precision), precision, &|_| None)
     }
 
-    pub(super) fn cached_constants<N: Cached>(&self, precision: Precision) -> Outcome<Arc<[N]>> {
+    pub(super) fn cached_constants<N: Cached>(&self, precision: Precision) -> Arc<[Outcome<N>]> {
         let Cache(cache) = N::cache(self);
         let known = cache.read().unwrap_or_else(PoisonError::into_inner).get(&precision).cloned();
         known.unwrap_or_else(|| {
-            let values = self.constant_values(precision, &|_| None).map(Arc::from);
+            let values: Arc<[_]> = self.constant_values(precision, &|_| None).into();
             let mut cache = cache.write().unwrap_or_else(PoisonError::into_inner);
             let held: u64 = cache.keys().map(|key| u64::from(key.arithmetic)).sum();
             if held * self.constants.len() as u64 > CACHED_BITS {
@@ -179,14 +201,15 @@ impl Program {
         precision: Precision,
         adjust: &impl Fn(&N) -> Option<N>,
     ) -> Outcome<N> {
-        run(&self.code, x, &self.constant_values(precision, adjust)?, precision, adjust)
+        run(&self.code, x, &self.constant_values(precision, adjust), precision, adjust)
     }
 
+    /// A constant that fails does so only where it is used, since a branch may never be taken.
     fn constant_values<N: Number>(
         &self,
         precision: Precision,
         adjust: &impl Fn(&N) -> Option<N>,
-    ) -> Outcome<Vec<N>> {
+    ) -> Vec<Outcome<N>> {
         let unused = N::from_rational(&Rational::new(), precision.functions);
         let value = |code: &Vec<Op>| run(code, &unused, &[], precision, adjust);
         // A constant keeps its bits, but must not raise the precision of what it is combined with.
@@ -227,32 +250,38 @@ fn constant_span(code: &[Op]) -> Result<f64> {
 fn run<N: Number>(
     code: &[Op],
     x: &N,
-    constants: &[N],
+    constants: &[Outcome<N>],
     precision: Precision,
     adjust: &impl Fn(&N) -> Option<N>,
 ) -> Outcome<N> {
-    let mut stack: Vec<Cow<'_, N>> = Vec::with_capacity(8);
-    for op in code {
-        let first = stack.len() - op.arity();
-        if op.is_function() {
-            // Each operand in turn goes from the first place to the last.
-            for _ in first..stack.len() {
-                let operand = stack.remove(first).into_owned();
-                stack.push(Cow::Owned(operand.aimed(precision.functions)));
+    let result = walk(
+        code,
+        |value: &Cow<'_, N>| value.truth(),
+        |op, stack, is_doubtful| {
+            let first = stack.len() - op.arity();
+            if op.is_function() {
+                // Each operand in turn goes from the first place to the last.
+                for _ in first..stack.len() {
+                    let operand = stack.remove(first).into_owned();
+                    stack.push(Cow::Owned(operand.aimed(precision.functions)));
+                }
             }
-        }
-        let value = match op {
-            Op::X => Cow::Borrowed(x),
-            Op::Constant(index) => Cow::Borrowed(&constants[*index]),
-            _ => Cow::Owned(operate(op, |k| &*stack[first + k], precision)),
-        };
-        stack.truncate(first);
-        if let Some(flaw) = value.flaw() {
-            return Err(Failure { flaw, operation: op.name() });
-        }
-        stack.push(adjust(&value).map_or(value, Cow::Owned));
-    }
-    Ok(stack.pop().expect("the parser balances the code").into_owned())
+            let value = match op {
+                Op::X => Cow::Borrowed(x),
+                Op::Constant(index) => Cow::Borrowed(
+                    constants[*index].as_ref().map_err(|failure| failure.doubted(is_doubtful))?,
+                ),
+                _ => Cow::Owned(operate(op, |k| &*stack[first + k], precision)),
+            };
+            stack.truncate(first);
+            if let Some(flaw) = value.flaw() {
+                return Err(Failure { flaw, operation: op.name() }.doubted(is_doubtful));
+            }
+            stack.push(adjust(&value).map_or(value, Cow::Owned));
+            Ok(())
+        },
+    );
+    result.map(Cow::into_owned)
 }
 
 /// The result of any operation but `X` and `Constant`, which only a program can look up.
@@ -267,6 +296,7 @@ pub(super) fn operate<'a, N: Number + 'a>(
         Op::Implicit(number) => N::from_interval(number.enclose(arithmetic)),
         Op::Pi => N::pi(arithmetic),
         Op::E => N::from_rational(Rational::ONE, functions).apply(Function::Exp),
+        Op::Euler => N::from_interval(Interval::new(Constant::Euler, functions)),
         Op::I => N::i(functions),
         Op::Negate => operand(0).clone().negative(),
         Op::PowerRatio(p, q) => operand(0).power_ratio(*p, *q),

@@ -49,8 +49,8 @@ impl Sampled for ComplexInterval {
 #[derive(Clone, Copy)]
 struct Pass {
     precision: Precision,
-    /// Whether a value that cannot be told from −1, 0 or 1 is taken to be that. Only so can
-    /// `sqrt(sin(pi))` be evaluated.
+    /// Whether a value that cannot be told from a whole number is taken to be that. Only so can
+    /// `sqrt(sin(pi))` or `floor(log(8)/log(2))` be evaluated.
     snaps: bool,
 }
 
@@ -61,8 +61,9 @@ impl Pass {
         }
         let snap = |part: &Interval| {
             let narrow = part.width() << (self.precision.functions / 4) < 1;
-            let special = (-1..=1_i64).find(|whole| narrow && part.contains(whole));
-            special.map_or_else(|| part.clone(), |whole| part.int(whole))
+            let whole =
+                Some(part.midpoint().round()).filter(|whole| narrow && part.contains(whole));
+            whole.map_or_else(|| part.clone(), |whole| Interval::exactly(&whole, part.bits()))
         };
         program.evaluate_afresh(x, self.precision, &|value| {
             Some(N::from_parts(value.parts().map(snap)))
@@ -85,6 +86,8 @@ struct Ladder {
     ceiling: f64,
     /// The highest precision for arithmetic.
     arithmetic_ceiling: f64,
+    /// Whether an enclosure may stay wide because it holds both sides of a jump.
+    has_jumps: bool,
 }
 
 /// Rounds up to one of eight steps an octave, so that cached constants are met again.
@@ -102,7 +105,8 @@ impl Ladder {
         let ceiling = (4.0 * generous).min(AFFORDABLE_BITS / cost.max(1.0).sqrt()).max(least);
         let length = programs[0].length() + programs[1].length();
         let arithmetic_ceiling = (32.0 * AFFORDABLE_BITS / length as f64).max(ceiling);
-        Ladder { bits, depth, generous, ceiling, arithmetic_ceiling }
+        let has_jumps = programs.iter().any(|program| program.has_jumps());
+        Ladder { bits, depth, generous, ceiling, arithmetic_ceiling, has_jumps }
     }
 
     /// The value that `enclose` converges to, or the reason why there is none.
@@ -149,7 +153,9 @@ impl Ladder {
                     if least.is_infinite() && vanishes {
                         return Ok(parts.map(|_| Float::with_val(self.bits, 0)));
                     }
-                    if last {
+                    if last && self.has_jumps && !snaps && functions >= self.depth + wanted {
+                        snaps = true;
+                    } else if last {
                         return Err(format!(
                             "the value cannot be found with {functions:.0} bits, since a part of \
                              the formula overflows, cancels, or is too large an angle"

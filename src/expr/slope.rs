@@ -7,6 +7,7 @@
 
 use super::op::Op;
 use super::program::{Cached, Failure, Outcome, Precision, Program, operate};
+use super::walk::walk;
 use crate::enclosure::{ComplexInterval, Function, Interval};
 
 /// An arithmetic whose functions have derivatives.
@@ -99,11 +100,11 @@ impl Program {
         watch: Watch<'_>,
     ) -> Outcome<Jet> {
         let precision = Precision::uniform(x.bits());
-        let constants = self.cached_constants::<N>(precision)?;
+        let constants = self.cached_constants::<N>(precision);
         let lift = |x: &Interval| N::from_interval(x.clone());
         let step = centre.map(|centre| N::from_interval(x - centre));
-        let mut stack: Vec<Entry<N>> = Vec::new();
-        for op in self.code() {
+        let truth = |entry: &Entry<N>| entry.value.truth();
+        let Entry { value, slope, .. } = walk(self.code(), truth, |op, stack, is_doubtful| {
             let first = stack.len() - op.arity();
             let operands = &stack[first..];
             for (index, operand) in operands.iter().enumerate() {
@@ -117,17 +118,18 @@ impl Program {
                     Entry { value: lift(x), slope, at_centre: centre.map(lift) }
                 }
                 Op::Constant(index) => {
-                    Entry { value: constants[*index].clone(), slope: None, at_centre: None }
+                    let value = constants[*index].clone().map_err(|it| it.doubted(is_doubtful))?;
+                    Entry { value, slope: None, at_centre: None }
                 }
                 _ => advance(op, operands, step.as_ref(), precision),
             };
             if let Some(flaw) = entry.value.flaw() {
-                return Err(Failure { flaw, operation: op.name() });
+                return Err(Failure { flaw, operation: op.name() }.doubted(is_doubtful));
             }
             stack.truncate(first);
             stack.push(entry);
-        }
-        let Entry { value, slope, .. } = stack.pop().expect("the parser balances the code");
+            Ok(())
+        })?;
         Ok(Jet { value: value.boxed(), slope: slope.map_or_else(|| x.int(0).into(), N::boxed) })
     }
 }
@@ -177,7 +179,15 @@ fn chain<N: Sloped>(op: &Op, index: usize, values: &[&N], value: &N, slope: &N, 
         (Op::Power, 0) => slope.times(values[1]).times(&base.power(&values[1].minus(&ratio(1, 1)))),
         (Op::Power, _) => slope.times(value).times(&base.apply(Function::Ln)),
         // These are not analytic, but are smooth along the real axis.
-        (&Op::Call(part @ (Function::Re | Function::Im)), _) => slope.apply(part),
+        (&Op::Call(part @ (Function::Re | Function::Im | Function::Conjugate)), _) => {
+            slope.apply(part)
+        }
+        (Op::Call(Function::RealValue), _) => slope.apply(Function::Re),
+        (Op::Call(Function::Arg), _) => slope.over(base).apply(Function::Im),
+        (Op::Call(Function::Phase), _) => {
+            let rate = slope.over(base);
+            rate.minus(&rate.apply(Function::Re)).times(value)
+        }
         (Op::Call(Function::Modulus), _) => slope.over(base).apply(Function::Re).times(value),
         (&Op::Call(function), _) => slope.times(&N::partial(function, index, values, value)),
         _ => slope.clone(),

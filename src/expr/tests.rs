@@ -1,6 +1,6 @@
 //! Sampling, which other crates reach only through a fit.
 
-use std::collections::BTreeSet;
+mod functions;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -9,8 +9,6 @@ use rug::float::Constant;
 use rug::ops::Pow;
 
 use super::Formula;
-use super::names::{Callee, functions};
-use crate::enclosure::{Function, Interval};
 use crate::error::{Error, Result};
 use crate::scalar::{Parts, Real};
 
@@ -125,44 +123,6 @@ fn differences_of_constants_keep_their_relative_accuracy() {
     assert_close(&minus("pi/2-1e-900", "pi/2").unwrap(), &number("-1e-900"), "irrational");
     assert!(minus("pi/2", "2*atan(1)").unwrap().is_zero());
     assert!(minus("x", "1").is_err() && minus("1", "inf").is_err() && minus("1/0", "1").is_err());
-}
-
-#[test]
-fn the_manual_lists_the_functions_of_the_table() {
-    let page = include_str!("../../docs/formulas.md");
-    let row = |title: &str| {
-        let line = page.lines().find(|line| line.starts_with(&format!("| {title} |"))).unwrap();
-        line.split('`').skip(1).step_by(2).flat_map(str::split_whitespace).map(String::from)
-    };
-    let invertible = || row("Circular").chain(row("Hyperbolic"));
-    let listed = ["Roots, logarithms", "Special"].into_iter().flat_map(row).chain(invertible());
-    let listed: BTreeSet<_> = listed.chain(invertible().map(|name| format!("a{name}"))).collect();
-    let usage = |(name, (function, _)): (&str, Callee)| {
-        let arguments: Vec<_> = function.row().arguments.iter().map(|each| each.name).collect();
-        format!("{name}({})", arguments.join(",")).replace("(x)", "")
-    };
-    let listed: BTreeSet<_> = listed.iter().map(|entry| entry.replace("(x)", "")).collect();
-    assert_eq!(listed, functions().map(usage).collect());
-}
-
-#[test]
-fn each_derivative_in_the_table_agrees_with_a_difference_quotient() {
-    let step = Interval::new(1, BITS).scaled(-60);
-    for &function in Function::ALL {
-        let last = function.row().arguments.len() - 1;
-        let mut tried = 0;
-        for x in [-1.7, -0.3, 0.4, 2.6].map(|x| Interval::new(x, BITS)) {
-            let (order, beside) = (x.int(2), &x + &step);
-            let at = |x| [vec![&order; last], vec![x]].concat();
-            let [value, next] = [&x, &beside].map(|x| Interval::enclose(function, &at(x)));
-            let slope = Interval::derivative(function, last, &at(&x), &value);
-            tried += usize::from(value.is_finite());
-            if value.is_finite() && slope.is_finite() {
-                assert!(((next - value) / &step - slope).largest() < 1e-7, "{function:?} at {x}");
-            }
-        }
-        assert!(tried > 0, "{function:?}");
-    }
 }
 
 #[test]

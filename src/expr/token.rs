@@ -78,5 +78,7 @@ fn symbol(input: &mut Input<'_>) -> Scanned<Kind> {
         '÷' | '∕' => '/',
         other => other,
     });
-    alt(("**".value('^'), plain)).map(Kind::Symbol).parse_next(input)
+    let pair =
+        alt(("**".value('^'), "<=".value('≤'), ">=".value('≥'), "==".value('≡'), "!=".value('≠')));
+    alt((pair, plain)).map(Kind::Symbol).parse_next(input)
 }

@@ -83,7 +83,7 @@ fn errors_point_at_the_column_and_give_a_hint() {
         ("x+", 3, "ends"),
         ("  ", 3, "empty"),
         ("sn(x)", 5, "sn(u,m)"),
-        ("besselj(0.5,x)", 9, "whole number"),
+        ("lambertw(x,0.5)", 12, "whole number"),
         ("1+inf", 3, "alone"),
     ] {
         let Err(Error::Syntax { column, message, excerpt, .. }) = Formula::parse(text) else {
@@ -114,7 +114,7 @@ fn limits_are_enforced() {
         "x*gamma(1e30)".into(),
         "sin(1e999999999*x)".into(),
         "1e-99999999999999999999999".into(),
-        "besselj(100000,x)".into(),
+        "lambertw(x,1e7)".into(),
     ] {
         assert!(matches!(Formula::parse(&text), Err(Error::Limit { .. })), "{text:.20}");
     }

@@ -348,6 +348,9 @@ impl Number for Expansion {
     fn aimed(self, _: u32) -> Self {
         self
     }
+    fn truth(&self) -> Option<bool> {
+        self.value().truth()
+    }
     fn call(function: Function, arguments: &[&Self]) -> Self {
         if let [argument] = arguments {
             return argument.by_rule(function);

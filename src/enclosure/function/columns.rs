@@ -20,6 +20,17 @@ pub(crate) struct Argument<F: 'static> {
     pub(crate) steep: Scale,
 }
 
+impl<F: PartialEq> Argument<F> {
+    /// The singularities, given whether the function's first argument is a whole number.
+    pub(crate) fn singularities(&self, has_whole_order: bool) -> &'static [Singularity<F>] {
+        match self.singular {
+            [Singularity::UnlessWholeOrder(_)] if has_whole_order => &[],
+            [Singularity::UnlessWholeOrder(singular)] => singular,
+            singular => singular,
+        }
+    }
+}
+
 /// A name by which a formula calls a function `f`.
 #[derive(Clone, Copy)]
 pub(crate) enum Name {
@@ -28,11 +39,19 @@ pub(crate) enum Name {
     Reciprocal(&'static str),
     /// `f(1/x)`.
     OfReciprocal(&'static str),
+    /// `f(e·x)`, for the first argument.
+    TimesE(&'static str),
+    /// None: the parser makes the call, and messages use these words.
+    Unwritten(&'static str),
 }
 
 impl Name {
     pub(crate) fn text(self) -> &'static str {
-        let (Name::Plain(text) | Name::Reciprocal(text) | Name::OfReciprocal(text)) = self;
+        let (Name::Plain(text)
+        | Name::Reciprocal(text)
+        | Name::OfReciprocal(text)
+        | Name::TimesE(text)
+        | Name::Unwritten(text)) = self;
         text
     }
 }
@@ -55,6 +74,8 @@ pub(crate) enum Domain<F> {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Admits {
     Any,
+    /// A value that is real for real x, even in a complex formula.
+    OnlyReal,
     /// A whole number up to a size. An error says `what` is past that limit.
     Order {
         highest: u32,
@@ -70,13 +91,21 @@ pub(crate) enum Axis {
 
 /// Values of an argument at which a function is not analytic.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Singularity<F> {
+pub(crate) enum Singularity<F: 'static> {
     /// A pole, a branch point or a kink.
     Point(Axis, i32),
     /// A pole wherever this function of the argument vanishes.
     ZerosOf(F),
     /// Every integer up to this one.
     IntegersUpTo(i32),
+    /// Every integer.
+    Integers,
+    /// Wherever this argument equals the one before.
+    Crossing,
+    /// The logarithm's, with the argument before as the imaginary part.
+    Angle,
+    /// These, unless the first argument is a whole number.
+    UnlessWholeOrder(&'static [Singularity<F>]),
     /// A jump across an axis, between these two places on it.
     Cut(Axis, f64, f64),
 }

@@ -237,9 +237,17 @@ fn undo_call(function: Function, level: Term) -> Option<Undone> {
         Exp if sign(&level)?.is_gt() => vec![call(Ln)],
         Cosh if sign(&(level.clone() - number(1)))?.is_ge() => vec![call(Acosh), -call(Acosh)],
         Exp | Cosh => Vec::new(),
+        // Between its own jumps a stair is on a level everywhere or nowhere.
+        Sign | Floor | Ceiling | Heaviside | Above | NotBelow => Vec::new(),
+        RealValue => vec![level],
+        Erfc if level.is(0) => Vec::new(),
         Ln => vec![call(Exp)],
         Sinh => vec![call(Asinh)],
-        ExpM1 | Ln1p | Tanh | Asin | Atan | Asinh | Atanh | Erf if level.is(0) => vec![level],
+        ExpM1 | Ln1p | Tanh | Asin | Atan | Asinh | Atanh | Erf | Erfi | ErfInverse | Lambert
+            if level.is(0) =>
+        {
+            vec![level]
+        }
         _ => return None,
     };
     Some(Undone::Levels(levels))

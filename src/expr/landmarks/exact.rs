@@ -89,7 +89,13 @@ impl Exact {
             },
             (&Op::PowerRatio(p, q), [a]) => Exact::new(power(a.rational()?, p, q)?, 0),
             (Op::Call(Function::Sqrt), [a]) => Exact::new(power(a.rational()?, 1, 2)?, 0),
-            (Op::Call(Function::Re), [a]) => a.clone(),
+            (Op::Call(Function::Re | Function::RealValue), [a]) => a.clone(),
+            (Op::Call(Function::If), [c, a, b]) => if c.is_zero() { b } else { a }.clone(),
+            (&Op::Call(function @ (Function::Min | Function::Max)), [a, b]) => {
+                let gap = Exact::new(&a.plain - &b.plain, &a.of_pi - &b.of_pi).enclosure();
+                gap.truth()?;
+                if (*gap.low() > 0) == (function == Function::Max) { a } else { b }.clone()
+            }
             (Op::Call(Function::Abs | Function::Modulus), [a]) => match a.enclosure() {
                 value if *value.low() >= 0 => a.clone(),
                 value if *value.high() <= 0 => a.scaled(Rational::NEG_ONE),

@@ -67,15 +67,14 @@ pub(super) fn narrow_features(mut terrain: Terrain<'_>) -> Vec<Formula> {
                 let is_covered = matches!(response, Response::Power(-1.0))
                     && matches!(term.0.last(), Some(Op::Call(Function::Exp | Function::Cosh)))
                     && terrain.is_real(&term);
-                if term.varies() && !is_covered && seen.insert((term.clone(), kind)) {
-                    let range = terrain.operand(index, position);
-                    let start = if terrain.code[index] == Op::Power {
-                        terrain.operands(index)[0].start
-                    } else {
-                        range.start
-                    };
-                    if let Ok(inner) = terrain.points(start..range.end) {
-                        features.extend(of_argument(&terrain, term, response, &inner));
+                let place = terrain.is_in_branch(index).then_some(index);
+                if term.varies() && !is_covered && seen.insert((term.clone(), kind, place)) {
+                    let is_joint =
+                        matches!(terrain.code[index], Op::Power | Op::Call(Function::Atan2));
+                    let first = terrain.operand(index, if is_joint { 0 } else { position });
+                    let (start, end) = (first.start, terrain.operand(index, position).end);
+                    if let Ok(inner) = terrain.points(start..end) {
+                        features.extend(of_argument(&terrain, index, term, response, &inner));
                     }
                 }
             }
@@ -109,6 +108,11 @@ fn arguments(terrain: &Terrain<'_>, index: usize, position: usize) -> Vec<(Term,
     let operand = terrain.term(&terrain.operand(index, position));
     let part = |term: Term, k: usize| terrain.parts(term)[k].clone();
     match (op, op.steepness(position)) {
+        (Op::Call(Function::Atan2), _) => terrain
+            .source(index, position)
+            .map(|(point, ..)| (point, Response::Power(-1.0)))
+            .into_iter()
+            .collect(),
         _ if !operand.varies() => Vec::new(),
         (Op::Power, _) => {
             let [base, exponent] = [0, 1].map(|k| terrain.term(&terrain.operand(index, k)));
@@ -151,12 +155,15 @@ fn arguments(terrain: &Terrain<'_>, index: usize, position: usize) -> Vec<(Term,
 /// One argument of a steep function.
 struct Argument<'a> {
     terrain: &'a Terrain<'a>,
+    /// The place of the steep function in the code.
+    index: usize,
     function: Program,
     response: Response,
 }
 
 fn of_argument(
     terrain: &Terrain<'_>,
+    index: usize,
     term: Term,
     response: Response,
     inner: &[Point],
@@ -170,7 +177,7 @@ fn of_argument(
     };
     let whole = if is_real { term } else { term.kept_complex() };
     let Ok(function) = whole.program() else { return Vec::new() };
-    let argument = Argument { terrain, function, response };
+    let argument = Argument { terrain, index, function, response };
     // A high power is a step where the modulus passes 1. Where a real divisor is zero it is singular.
     let levels = match response {
         Response::Power(power) if is_real && power.abs() > ABSOLUTE_CONTRAST => {
@@ -272,8 +279,10 @@ impl Argument<'_> {
         };
         let log2_width = reach - f64::from(octaves) * 1.013;
         let around = &x + x.int(1).scaled(log2_width as i32 + 1).symmetric();
-        (matters && !self.terrain.is_negligible_on(&around))
-            .then_some(Feature { centre, log2_width })
+        (matters
+            && self.terrain.may_reach(self.index, || around.clone())
+            && !self.terrain.is_negligible_on(&around))
+        .then_some(Feature { centre, log2_width })
     }
 }
 
@@ -283,6 +292,7 @@ impl Interest for Argument<'_> {
         let is_wide = cell.is_geometric() || cell.log2_width() > self.reach(&x.midpoint()) + 0.5;
         let is_calm = |values: ComplexInterval| self.change(&values) < self.contrast();
         match value {
+            _ if !self.terrain.may_reach(self.index, || x.clone()) => false,
             _ if !is_wide => true,
             Some(value) if !self.function.is_complex() => !is_calm(value.clone().into()),
             _ => !self.function.on(&x).is_ok_and(is_calm),

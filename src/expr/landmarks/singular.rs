@@ -18,11 +18,12 @@ use super::point::{GUARD_BITS, Point, sorted};
 use super::search::{Crowded, Find, Interest, Search};
 use super::term::{Term, start_of_last};
 use crate::enclosure::function::{Axis, Singularity};
-use crate::enclosure::{Function, Interval};
+use crate::enclosure::{ComplexInterval, Function, Interval};
 use crate::error::{Error, Result};
 use crate::expr::Formula;
-use crate::expr::op::Op;
+use crate::expr::op::{Op, rational};
 use crate::expr::program::Program;
+use crate::expr::walk::{Fork, forks};
 use crate::limits::PIECES;
 use crate::scalar::{Real, Size};
 
@@ -31,6 +32,8 @@ const LEAST_DEPTH: f64 = 192.0;
 const GREATEST_DEPTH: f64 = 8192.0;
 /// The limit on the cells of all searches, each counted by the length of its term: a few seconds.
 const MOST_WORK: usize = 4_000_000;
+
+type Singularities = &'static [Singularity<Function>];
 
 /// Why a survey stopped.
 pub(super) enum Stop {
@@ -62,6 +65,15 @@ pub(super) struct Terrain<'a> {
     own: Vec<Option<Rc<[Point]>>>,
     /// The same by the operation's code, since a part of a formula may stand many times.
     known: HashMap<Vec<Op>, Rc<[Point]>>,
+    branches: Vec<Branch>,
+}
+
+/// A branch of an `if`.
+struct Branch {
+    code: Range<usize>,
+    condition: Rc<Program>,
+    /// The truth of the condition on which the branch is taken.
+    truth: bool,
 }
 
 /// A real term that must be on some levels.
@@ -81,13 +93,16 @@ type Case = (Equation, Option<Rc<Condition>>);
 
 struct Conditional<'a> {
     terrain: &'a Terrain<'a>,
+    /// The place in the code of the operation that is looked at.
+    index: usize,
     condition: Option<&'a Condition>,
     cost: usize,
 }
 
 impl Interest for Conditional<'_> {
     fn wants(&self, cell: &Cell, _: Option<&Interval>) -> bool {
-        self.condition.is_none_or(|condition| condition.may_hold(&cell.interval()))
+        self.terrain.may_reach(self.index, || cell.interval())
+            && self.condition.is_none_or(|condition| condition.may_hold(&cell.interval()))
     }
     fn is_negligible(&self, cell: &Cell) -> bool {
         self.terrain.is_negligible(cell)
@@ -105,7 +120,16 @@ impl<'a> Terrain<'a> {
         let depth = (depth as u32).next_multiple_of(64);
         let ends = [Point::new(ends[0].clone(), depth)?, Point::new(ends[1].clone(), depth)?];
         let (code, work, known) = (program.flattened(), Counter::new(MOST_WORK), HashMap::new());
+        let mut branches = Vec::new();
+        for Fork { starts: [first, yes, no], end } in forks(&code) {
+            let condition = Term(code[first..yes].to_vec());
+            let condition = if program.is_complex() { condition.kept_complex() } else { condition };
+            let condition = Rc::new(condition.program()?);
+            branches.push(Branch { code: yes..no, condition: condition.clone(), truth: true });
+            branches.push(Branch { code: no..end, condition, truth: false });
+        }
         Ok(Terrain {
+            branches,
             program,
             own: vec![None; code.len()],
             code,
@@ -117,14 +141,27 @@ impl<'a> Terrain<'a> {
         })
     }
 
+    fn branches_round(&self, index: usize) -> impl Iterator<Item = &Branch> {
+        self.branches.iter().filter(move |branch| branch.code.contains(&index))
+    }
+
+    pub(super) fn is_in_branch(&self, index: usize) -> bool {
+        self.branches_round(index).next().is_some()
+    }
+
+    /// Whether the operation at this index may be carried out on `x`, whatever `if` it lies in.
+    pub(super) fn may_reach(&self, index: usize, x: impl Fn() -> Interval) -> bool {
+        self.branches_round(index).all(|branch| {
+            branch.condition.on(&x()).ok().and_then(|value| value.truth()) != Some(!branch.truth)
+        })
+    }
+
     pub(super) fn is_negligible(&self, cell: &Cell) -> bool {
         self.is_negligible_on(&cell.interval())
     }
 
     pub(super) fn is_negligible_on(&self, x: &Interval) -> bool {
-        let is_small = |value: crate::enclosure::ComplexInterval| {
-            value.largest().log2_abs() < self.negligible.0
-        };
+        let is_small = |value: ComplexInterval| value.largest().log2_abs() < self.negligible.0;
         self.negligible != Size::ZERO && self.program.on(x).is_ok_and(is_small)
     }
 
@@ -138,18 +175,7 @@ impl<'a> Terrain<'a> {
         self.work.get() > 0
     }
 
-    /// Where the operands of the operation at this index lie in the code.
-    pub(super) fn operands(&self, index: usize) -> Vec<Range<usize>> {
-        let mut ranges = Vec::new();
-        for _ in 0..self.code[index].arity() {
-            let end = ranges.last().map_or(index, |range: &Range<usize>| range.start);
-            ranges.push(start_of_last(&self.code[..end])..end);
-        }
-        ranges.reverse();
-        ranges
-    }
-
-    /// The operand with this position, without the cost of finding the start of those before it.
+    /// Where an operand of the operation at this index lies in the code.
     pub(super) fn operand(&self, index: usize, position: usize) -> Range<usize> {
         let mut range = index..index;
         for _ in position..self.code[index].arity() {
@@ -164,11 +190,15 @@ impl<'a> Terrain<'a> {
 
     /// The real and the imaginary part of a term of this formula.
     pub(super) fn parts(&self, term: Term) -> [Term; 2] {
-        if self.program.is_complex() { term.parts() } else { [term, Term::number(0)] }
+        if self.program.is_complex() || term.0.contains(&Op::I) {
+            term.parts()
+        } else {
+            [term, Term::number(0)]
+        }
     }
 
     pub(super) fn is_real(&self, term: &Term) -> bool {
-        !self.program.is_complex() || term.is_real()
+        !(self.program.is_complex() || term.0.contains(&Op::I)) || term.is_real()
     }
 
     pub(super) fn holds(&self, point: &Point) -> bool {
@@ -202,26 +232,60 @@ impl<'a> Terrain<'a> {
         Err(Stop::Crowded(closest.unwrap_or(&points)[0].value.clone()))
     }
 
+    /// The term in which an operation is singular through one operand, the code from which that comes,
+    /// and the values at which it is.
+    pub(super) fn source(
+        &self,
+        index: usize,
+        position: usize,
+    ) -> Option<(Term, Range<usize>, Singularities)> {
+        let of = |function: Function| function.row().arguments[0].singular;
+        let zero: Singularities = &[Singularity::Point(Axis::Real, 0)];
+        let singularities = match (&self.code[index], position) {
+            (Op::Call(function), _) => {
+                let order =
+                    || rational(&self.code[self.operand(index, 0)]).is_some_and(|n| n.is_integer());
+                function.row().arguments[position].singularities(position > 0 && order())
+            }
+            (Op::Divide, 1) | (Op::PowerRatio(..0, 1), _) => zero,
+            (Op::PowerRatio(_, 2..) | Op::Power, 0) => of(Function::Ln),
+            _ => &[],
+        };
+        let range = (!singularities.is_empty()).then(|| self.operand(index, position))?;
+        let with_previous = |join: fn(Term, Term) -> Term, singularities| {
+            let previous = self.operand(index, position - 1);
+            (
+                join(self.term(&previous), self.term(&range)),
+                previous.start..range.end,
+                singularities,
+            )
+        };
+        let source = match singularities {
+            [Singularity::Crossing] => with_previous(|a, b| a - b, zero),
+            [Singularity::Angle] => {
+                with_previous(|y, x| x + Term(vec![Op::I]) * y, of(Function::Ln))
+            }
+            _ => (self.term(&range), range, singularities),
+        };
+        source.0.varies().then_some(source)
+    }
+
     fn find_own(&mut self, index: usize) -> Result<Rc<[Point]>, Stop> {
-        let op = self.code[index].clone();
         let mut points = Vec::new();
-        for position in 0..op.arity() {
-            let singularities = singularities(&op, position);
-            if singularities.is_empty() {
+        for position in 0..self.code[index].arity() {
+            let Some((operand, range, singularities)) = self.source(index, position) else {
                 continue;
-            }
-            let range = self.operand(index, position);
-            let operand = self.term(&range);
-            if !operand.varies() {
-                continue;
-            }
-            let key = [&operand.0[..], &[op.clone(), Op::Constant(position)]].concat();
+            };
+            // Within a branch the points depend on the place too.
+            let place = if self.is_in_branch(index) { index } else { 0 };
+            let marks = [self.code[index].clone(), Op::Constant(position), Op::Constant(place)];
+            let key = [&operand.0[..], &marks].concat();
             if !self.known.contains_key(&key) {
                 let mut cases = Vec::new();
                 for singularity in singularities {
                     cases.extend(self.cases(operand.clone(), singularity)?);
                 }
-                let found = self.solve(cases, range)?;
+                let found = self.solve(index, cases, range)?;
                 self.known.insert(key.clone(), found.into());
             }
             points.extend(self.known[&key].iter().cloned());
@@ -236,6 +300,10 @@ impl<'a> Terrain<'a> {
             Singularity::Point(axis, place) => (operand, axis, Levels::at(place)),
             Singularity::ZerosOf(function) => (operand.call(function), Axis::Real, Levels::at(0)),
             Singularity::IntegersUpTo(highest) => (operand, Axis::Real, integers(highest.into())),
+            Singularity::Integers => (operand, Axis::Real, integers(f64::INFINITY)),
+            Singularity::Crossing | Singularity::Angle | Singularity::UnlessWholeOrder(_) => {
+                return Ok(Vec::new());
+            }
             Singularity::Cut(..) if self.is_real(&operand) => return Ok(Vec::new()),
             Singularity::Cut(axis, from, to) => (operand, axis, Levels::Between(from, to)),
         };
@@ -264,7 +332,12 @@ impl<'a> Terrain<'a> {
     }
 
     /// The solutions of equations that come from the operand in this range.
-    fn solve(&mut self, cases: Vec<Case>, operand: Range<usize>) -> Result<Vec<Point>, Stop> {
+    fn solve(
+        &mut self,
+        index: usize,
+        cases: Vec<Case>,
+        operand: Range<usize>,
+    ) -> Result<Vec<Point>, Stop> {
         let (mut points, mut inner) = (Vec::new(), None);
         for (equation, condition) in cases {
             let mut solutions = Vec::new();
@@ -276,7 +349,7 @@ impl<'a> Terrain<'a> {
                 }
                 let function = equation.term.program()?;
                 let (condition, cost) = (condition.as_deref(), Terrain::cost(&function));
-                let interest = Conditional { terrain: self, condition, cost };
+                let interest = Conditional { terrain: self, index, condition, cost };
                 let inner = inner.as_deref().unwrap_or_default();
                 for find in
                     self.search(&function, Some(&equation.levels), false, &interest, inner)?
@@ -285,8 +358,10 @@ impl<'a> Terrain<'a> {
                     solutions.push(Point::found(&equation.term, &level, &find, self.depth)?);
                 }
             }
-            let is_met =
-                |point: &Point| condition.as_ref().is_none_or(|it| it.may_hold(&self.round(point)));
+            let is_met = |point: &Point| {
+                self.may_reach(index, || self.round(point))
+                    && condition.as_ref().is_none_or(|it| it.may_hold(&self.round(point)))
+            };
             points.extend(solutions.into_iter().filter(|point| self.holds(point) && is_met(point)));
         }
         Ok(points)
@@ -330,16 +405,5 @@ impl<'a> Terrain<'a> {
             }
         }
         Ok(search.finds)
-    }
-}
-
-/// The values of an operand at which an operation is not analytic.
-fn singularities(op: &Op, position: usize) -> &'static [Singularity<Function>] {
-    let of = |function: Function, position: usize| function.row().arguments[position].singular;
-    match (op, position) {
-        (&Op::Call(function), _) => of(function, position),
-        (Op::Divide, 1) | (Op::PowerRatio(..0, 1), _) => &[Singularity::Point(Axis::Real, 0)],
-        (Op::PowerRatio(_, 2..) | Op::Power, 0) => of(Function::Ln, 0),
-        _ => &[],
     }
 }

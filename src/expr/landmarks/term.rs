@@ -5,6 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use rug::{Integer, Rational};
 
 use crate::enclosure::Function;
+use crate::enclosure::function::Name;
 use crate::error::Result;
 use crate::expr::builder::Builder;
 use crate::expr::op::{Op, rational};
@@ -35,7 +36,7 @@ impl Term {
         self.then(Op::Call(function))
     }
 
-    fn join(mut self, other: Self, op: Op) -> Self {
+    pub(super) fn join(mut self, other: Self, op: Op) -> Self {
         self.0.extend(other.0);
         self.then(op)
     }
@@ -107,6 +108,9 @@ impl Term {
             let mut parts = parts.into_iter();
             let parts = match (op, parts.next(), parts.next()) {
                 (Op::I, ..) => [zero(), Term::number(1)],
+                (Op::Call(Function::Re), Some([a, _]), _) => [a, zero()],
+                (Op::Call(Function::Im), Some([_, b]), _) => [b, zero()],
+                (Op::Call(Function::Conjugate), Some([a, b]), _) => [a, -b],
                 (Op::Negate, Some([a, b]), _) => [-a, -b],
                 (Op::Add, Some([a, b]), Some([c, d])) => [a + c, b + d],
                 (Op::Subtract, Some([a, b]), Some([c, d])) => [a - c, b - d],
@@ -151,14 +155,25 @@ impl Term {
                 Op::PowerRatio(p, q) => {
                     (format!("{}^({})", next(Atom), Rational::from((*p, *q))), Power)
                 }
+                // The parser puts this back wherever it is needed.
+                Op::Call(Function::RealValue) => (next(Atom), Atom),
+                Op::Call(Function::Above) => (format!("({}>0)", next(Sum)), Atom),
+                Op::Call(Function::NotBelow) => (format!("({}>=0)", next(Sum)), Atom),
                 Op::Call(function) => {
-                    let arguments: Vec<_> = (0..op.arity()).map(|_| next(Sum)).collect();
+                    let mut arguments: Vec<_> = (0..op.arity()).map(|_| next(Sum)).collect();
+                    if let Name::TimesE(_) = function.row().names[0] {
+                        let plain =
+                            arguments[0].strip_suffix("*e").filter(|it| !it.contains(['+', '-']));
+                        arguments[0] =
+                            plain.map_or_else(|| format!("({})/e", arguments[0]), String::from);
+                    }
                     (format!("{}({})", function.name(), arguments.join(",")), Atom)
                 }
                 Op::Rational(value) => number_text(value),
                 Op::Implicit(number) => (number.text().into(), Atom),
                 Op::Pi => ("pi".into(), Atom),
                 Op::E => ("e".into(), Atom),
+                Op::Euler => ("euler".into(), Atom),
                 Op::I => ("i".into(), Atom),
                 Op::X | Op::Constant(_) => ("x".into(), Atom),
             }

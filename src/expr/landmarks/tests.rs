@@ -113,6 +113,36 @@ fn singular_points_take_their_simplest_form() {
 }
 
 #[test]
+fn piecewise_and_special_functions_give_their_points() {
+    let always = [
+        ("floor(x)+ceil(x^2)", "0.5 2.1", "1 sqrt(2) sqrt(3) 2"),
+        ("sign(x-0.1)*(x<=0.3)+heaviside(3*x-2)", "0 1", "0.1 0.3 2/3"),
+        ("min(x,1-x)+max(x,0.2,x^2)", "0 2", "0.2 0.5 1"),
+        ("abs(max(x,-2*x)-0.3)", "-1 1", "-0.15 0 0.3"),
+        ("if(x<2,tan(x),1/(x-1))", "0 inf", "pi/2 2"),
+        ("if(x>0,abs(sqrt(x)-0.5),abs(log(-x)))", "-2 2", "-1 0 0.25"),
+        ("atan2(sin(x),cos(x))", "-4 4", "-pi pi"),
+        ("atan2(x,0)+arg(x-1+0*i)", "-4 4", "0 1"),
+        ("i*(sqrt(x)<0.5)+sign(x-0.75+i*(x-0.75))", "0 1", "0.25 0.75"),
+        ("sinc(x)*erfc(x)", "-9 9", ""),
+        ("lambertw(x)+ellipk(x)+i", "-1 2", "-1/e 1"),
+        ("ellipe(2+i*x)+lambertw(-1+i*(x-1))", "-1 2", "0 1"),
+    ];
+    let with_flint = [
+        ("besselj(1/3,x-1)+besseli(2,x)+bessely(0,x-2)+i", "-1 3", "1 2"),
+        ("zeta(x)+digamma(x)+ei(x-2)", "-1.5 3", "-1 0 1 2"),
+        ("hyp2f1(1,1,2,2+i*x)+loggamma(-0.5+i*(x-1))", "-1 2", "0 1"),
+    ];
+    for (text, on, expected) in
+        always.iter().chain(with_flint.iter().filter(|_| cfg!(feature = "flint")))
+    {
+        assert_eq!(listed(&singular(text, on)), *expected, "{text}");
+    }
+    assert_same(&singular("max(sin(x),cos(x))", "0 pi"), &["pi/4".into()], "max");
+    assert_same(&singular("abs(lambertw(x)-2)", "0 99"), &["2*e^2".into()], "lambertw");
+}
+
+#[test]
 fn other_points_are_roots_and_turns() {
     for (text, on, exact) in [
         ("1/(x^2+x-1)", "0 1", "(sqrt(5)-1)/2"),

@@ -1,0 +1,43 @@
+//! The routines of Arb that are called.
+
+/// Each takes its arguments in the order of the formula language.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Routine {
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    Erf,
+    Erfc,
+    Erfi,
+    RealErfInverse,
+    Gamma,
+    ReciprocalGamma,
+    LogGamma,
+    Digamma,
+    Zeta,
+    HurwitzZeta,
+    Polylog,
+    BesselJ,
+    BesselY,
+    BesselI,
+    BesselK,
+    AiryAi,
+    AiryAiSlope,
+    AiryBi,
+    AiryBiSlope,
+    UpperGamma,
+    LowerGamma,
+    LowerBeta,
+    Ei,
+    ExpIntegral,
+    Si,
+    Ci,
+    Hyp0F1,
+    Hyp1F1,
+    HyperU,
+    Hyp2F1,
+    EllipticK,
+    /// Jacobi's θ₁ to θ₄, of `z` and `τ`, with period 2 in `z`.
+    Theta(usize),
+}
