@@ -74,7 +74,7 @@ pub use error::{Error, Result, Side};
 pub use expr::Formula;
 pub use fit::FitError;
 #[cfg(feature = "rug")]
-pub use formula::Roots;
+pub use formula::{Provable, Prover, Roots};
 pub use map::{Map, MapKind, Schedule, lambert_w};
 pub use num_complex;
 #[cfg(feature = "rug")]
@@ -100,11 +100,13 @@ mod manual {
         Certificates: "docs/certificates.md",
         CommandLine: "docs/command-line.md",
         FileFormat: "docs/file-format.md",
+        Expansions: "docs/expansions.md",
         Fitting: "docs/fitting.md",
         Formulas: "docs/formulas.md",
         Limits: "docs/limits.md",
         Method: "docs/method.md",
         Performance: "docs/performance.md",
+        Proofs: "docs/proofs.md",
         Results: "docs/results.md",
     }
 }

@@ -31,6 +31,12 @@ impl<T: Real> Piece<T> {
         Side::BOTH.map(|side| self.domain.end(side))
     }
 
+    /// The width of a finite piece, rounded. On a half line it is the unit `ℓ`: the point at the distance
+    /// `r` from the finite end has `t` at `r/(r + ℓ)` from that end of `[0, 1]`.
+    pub fn unit(&self) -> &T {
+        &self.domain.width
+    }
+
     /// The map `ψ`.
     pub fn map(&self) -> &Map<T> {
         &self.chart.map

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use rug::Float;
+use rug::{Float, Rational};
 
 use super::everett::BITS;
 use super::piece::ExactPiece;
-
+use super::subject::{Subject, values};
+use super::weight::weight_at;
 use crate::enclosure::{ComplexInterval, Interval};
 use crate::error::{Error, Result, Side};
 use crate::scalar::RealExt;
@@ -44,13 +45,52 @@ impl fmt::Display for Assumption {
 pub(super) struct ProvedPiece {
     pub(super) piece: ExactPiece,
     pub(super) bound: Float,
+    /// The exponents of the weight in the claim.
+    pub(super) exponents: [Rational; 2],
     pub(super) integral: ComplexInterval,
     pub(super) least_error: Float,
     pub(super) least_size: Float,
     pub(super) assumptions: Vec<Assumption>,
 }
 
-/// A proof that a function `f` and an approximant `p` differ by at most [`bound`](Self::bound).
+/// A finite end or a breakpoint at which `f` has a value that the bound is not shown to cover.
+#[derive(Clone)]
+struct Jump {
+    name: String,
+    x: Interval,
+    value: ComplexInterval,
+}
+
+impl ProvedPiece {
+    /// The jump at an end, if there is one.
+    fn jump(&self, subject: &dyn Subject, side: Side) -> Option<Jump> {
+        let (piece, k) = (&self.piece, side as usize);
+        let x = piece.ends[k].at(piece.fine[1].bits).ok()?;
+        let value = values(&subject.expand(&x).ok()?).ok()?;
+        // There the weight of p is 0, 1 or infinite, and that of the claim is 1 or infinite.
+        let stored = &piece.weight[k].stored;
+        let p = if stored.is_zero() { piece.value_at_cut(side) } else { value.int(0) };
+        let is_covered = self.exponents[k] < 0 || (&value - p).modulus().high() <= &self.bound;
+        let name = piece.ends[k].to_string();
+        (!is_covered).then(|| Jump { name, x: x.value().re().clone(), value })
+    }
+
+    /// An enclosure of `f` on the part of `x` that is inside the piece, if any may be.
+    fn enclose(&self, x: &Interval, real: bool) -> Option<ComplexInterval> {
+        let distances = self.piece.distances(x)?;
+        let stored = self.piece.weight.each_ref().map(|exponent| exponent.stored.clone());
+        let p = self.piece.series_at(&distances).times_real(&weight_at(&distances, &stored));
+        let claimed = self.exponents.each_ref().map(|exponent| Interval::new(exponent, BITS));
+        let radius = Interval::new(&self.bound, BITS) * weight_at(&distances, &claimed);
+        Some(match p.fault().or(radius.fault()) {
+            None => around(&p, &radius, real),
+            Some(_) => around(&p.int(0), &Interval::entire(BITS), real),
+        })
+    }
+}
+
+/// A proof that a function `f` and an approximant `p` differ by at most [`bound`](Self::bound),
+/// times a [weight](Self::weight_exponents) where `p` has a blow-up or an infinite end.
 ///
 /// Here `p` is the exact function that the approximant's numbers define. Evaluating it in floating
 /// point adds rounding, which [`enclose`](Self::enclose) counts. At an end or a breakpoint where
@@ -73,6 +113,7 @@ pub struct Certificate {
     bound: Float,
     integral: ComplexInterval,
     assumptions: Vec<Assumption>,
+    jumps: Vec<Jump>,
 }
 
 /// Whatever is within `radius` of `centre`, and is real if `real` is set.
@@ -87,10 +128,14 @@ fn largest(pieces: &[ProvedPiece], number: fn(&ProvedPiece) -> &Float) -> Float 
 }
 
 impl Certificate {
-    pub(super) fn new(pieces: Vec<ProvedPiece>, real: bool) -> Self {
+    pub(super) fn new(pieces: Vec<ProvedPiece>, subject: &dyn Subject) -> Self {
         let zero = ComplexInterval::from(Interval::new(0, BITS));
+        // At a breakpoint p is the piece to its right.
+        let starts = pieces.iter().map(|piece| (piece, Side::Left));
+        let ends = starts.chain(pieces.last().map(|piece| (piece, Side::Right)));
         Certificate {
-            real,
+            real: subject.is_real(),
+            jumps: ends.filter_map(|(piece, side)| piece.jump(subject, side)).collect(),
             bound: largest(&pieces, |piece| &piece.bound),
             integral: pieces.iter().fold(zero, |sum, piece| sum + &piece.integral),
             assumptions: pieces.iter().flat_map(|piece| piece.assumptions.clone()).collect(),
@@ -98,13 +143,30 @@ impl Certificate {
         }
     }
 
-    /// A number `B` with `|f(x) − p(x)| ≤ B` for every `x` in the interval.
+    /// A number `B` with `|f(x) − p(x)| ≤ B·w(x)` for every `x` in the interval but the
+    /// [`exceptions`](Self::exceptions). The [weight](Self::weight_exponents) `w` is 1 unless the
+    /// approximant has a blow-up or an infinite end.
     pub fn bound(&self) -> &Float {
         &self.bound
     }
 
-    /// An upper bound on `max|f − p| / max|f|`, which is what a tolerance limits. It is infinite if
-    /// `f` cannot be told from zero and the bound is not zero.
+    /// For each piece, the exponents of the weight `w = t^e₀·(1 − t)^e₁` in the claim, with `t` as for
+    /// a [`Piece`](crate::Piece). At a blow-up or an infinite end each is that of the piece, or a
+    /// short decimal just below it if the piece has only a rounding of the exponent of `f`. Elsewhere
+    /// it is zero.
+    pub fn weight_exponents(&self) -> Vec<[Rational; 2]> {
+        self.pieces.iter().map(|piece| piece.exponents.clone()).collect()
+    }
+
+    /// The ends and breakpoints at which `f` jumps to a value of its own, as `floor(x)` does at the
+    /// right end of `[0, 1]`. There the bound holds for the limit from within the piece.
+    pub fn exceptions(&self) -> Vec<&str> {
+        self.jumps.iter().map(|jump| jump.name.as_str()).collect()
+    }
+
+    /// An upper bound on `B / max|f|`, which is what a tolerance limits; at a blow-up, `f` is first
+    /// divided by that factor of the weight. It is infinite if `f` cannot be told from zero and the
+    /// bound is not zero.
     pub fn relative_bound(&self) -> Float {
         let size = Interval::new(&largest(&self.pieces, |piece| &piece.least_size), BITS);
         match self.bound.is_zero() {
@@ -139,13 +201,13 @@ impl Certificate {
         Err(Error::Unproved { place: "of the tolerance".into(), reason })
     }
 
-    /// A number that `|f − p|` is proved to reach somewhere, so that no bound can be smaller.
+    /// A number that `|f − p|/w` is proved to reach somewhere, so that no bound can be smaller.
     pub fn least_error(&self) -> Float {
         largest(&self.pieces, |piece| &piece.least_error)
     }
 
     /// An enclosure of the integral of `f` over the interval. For a real formula its imaginary
-    /// part is zero.
+    /// part is zero. Its bounds are infinite if the integral is not shown to converge.
     pub fn integral(&self) -> &ComplexInterval {
         &self.integral
     }
@@ -161,14 +223,13 @@ impl Certificate {
     ///
     /// [`Error::Outside`] if no point of `x` is in the interval, or if `x` is not finite.
     pub fn enclose(&self, x: &Interval) -> Result<ComplexInterval> {
-        let on_piece = |proved: &ProvedPiece| {
-            Some(around(&proved.piece.enclose(x)?, &Interval::new(&proved.bound, BITS), self.real))
-        };
-        let values = self.pieces.iter().filter(|_| x.is_finite()).filter_map(on_piece);
+        let inside = self.pieces.iter().filter_map(|piece| piece.enclose(x, self.real));
+        let jumps = self.jumps.iter().filter(|jump| (x - &jump.x).contains(&0));
+        let values = inside.chain(jumps.map(|jump| jump.value.clone())).filter(|_| x.is_finite());
         values.reduce(|a, b| a.hull(&b)).ok_or_else(|| Error::Outside {
             x: x.midpoint().brief(),
-            left: self.pieces[0].piece.end_names[0].clone(),
-            right: self.pieces[self.pieces.len() - 1].piece.end_names[1].clone(),
+            left: self.pieces[0].piece.ends[0].to_string(),
+            right: self.pieces[self.pieces.len() - 1].piece.ends[1].to_string(),
         })
     }
 }

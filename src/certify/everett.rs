@@ -65,11 +65,11 @@ pub(super) fn bound<'a>(
 ///
 /// The terms with `k = 0` give the trapezoidal rule. For `k > 0` the sum over the cells telescopes,
 /// and leaves `∫C(θ + k, 2k + 1)dθ` times a difference of order `2k − 1` at each end.
-pub(super) fn integral(values: &[ComplexInterval], r: usize) -> ComplexInterval {
+pub(super) fn integral(values: &[&ComplexInterval], r: usize) -> ComplexInterval {
     let (first, last) = (r - 1, values.len() - r);
-    let halves = (&values[first] + &values[last]) / 2;
-    let mut sum = values[first + 1..last].iter().fold(halves, |sum, value| sum + value);
-    let around = |j: usize| &values[last - first + j] - &values[j];
+    let halves = (values[first] + values[last]) / 2;
+    let mut sum = values[first + 1..last].iter().fold(halves, |sum, &value| sum + value);
+    let around = |j: usize| values[last - first + j] - values[j];
     let mut row: Vec<ComplexInterval> = (0..2 * r - 1).map(around).collect();
     // The coefficients of θ, θ³, … in θ(θ² − 1)…(θ² − k²), which is (2k + 1)!·C(θ + k, 2k + 1).
     let mut polynomial = vec![Integer::from(1)];

@@ -4,37 +4,43 @@
 //! rounding error counted. [`Formula::certify`](crate::Formula::certify) makes one for a formula,
 //! and [`Certifier`] for a closure. `docs/certificates.md` in the repository has the proof.
 
+mod arm;
 mod certificate;
 mod chart;
 mod everett;
+mod geometry;
+mod integrand;
+mod legendre;
 mod piece;
 mod proof;
+mod quadrature;
+mod range;
+mod roots;
 mod strip;
+mod subject;
 mod tail;
 mod transform;
+mod view;
+mod weight;
 
 use std::fmt;
 
 pub use certificate::{Assumption, Certificate};
+pub(crate) use piece::Reader;
 pub(crate) use proof::prove;
+pub(crate) use quadrature::integrate;
+pub(crate) use range::range;
+pub use range::{Extreme, ProvedRange};
+pub use roots::ProvedRoots;
+pub(crate) use roots::roots;
+pub(crate) use subject::{Place, Subject};
 use tail::Holder;
 
 use crate::approximant::Approximant;
-use crate::enclosure::{ComplexInterval, Expansion, Interval};
-use crate::error::{Error, Result, Side};
+use crate::enclosure::{ComplexInterval, Expansion, Interval, Number};
+use crate::error::{Result, Side};
 use crate::map::check_positive;
 use crate::scalar::Value;
-
-/// What a proof needs of a function. A failure is a reason for a refusal.
-pub(crate) trait Subject: Sync {
-    /// Whether the function is real wherever it can be enclosed on the real axis.
-    fn is_real(&self) -> bool;
-    /// The values on a real interval, by plain interval arithmetic.
-    fn enclose(&self, x: &Interval) -> Result<ComplexInterval, String>;
-    fn expand(&self, x: &Expansion) -> Result<Expansion, String>;
-    /// The constant that the text of an exact end stands for.
-    fn end(&self, text: &str, bits: u32) -> Result<Expansion>;
-}
 
 /// Proves bounds for a function that is written as a closure over [`Expansion`].
 ///
@@ -63,25 +69,25 @@ impl<F: Fn(&Expansion) -> Expansion + Sync> Certifier<F> {
 
     /// Assumes that `|f(x) − f(end)| ≤ constant · |x − end|^exponent` between one end of the whole
     /// interval and the approximant's cut there, in place of a proof for that stretch. The
-    /// certificate lists this among its [`assumptions`](Certificate::assumptions).
+    /// certificate lists this among its [`assumptions`](Certificate::assumptions). It is not used on
+    /// a piece that is infinite or has a weight.
     #[must_use]
     pub fn assume_holder(mut self, side: Side, constant: f64, exponent: f64) -> Self {
         self.holder[side as usize] = Some(Holder { constant, exponent });
         self
     }
 
-    /// Proves a bound on the distance between the function and an approximant.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Unproved`], with the place and the reason. [`Error::Parameter`] unless the numbers
-    /// of an assumption are positive and finite.
-    pub fn certify<V: Value>(&self, approximant: &Approximant<V>) -> Result<Certificate> {
+    /// The proof, where `read` gives the ends that are formulas.
+    pub(crate) fn prove<V: Value>(
+        &self,
+        approximant: &Approximant<V>,
+        read: Reader,
+    ) -> Result<Certificate> {
         for holder in self.holder.iter().flatten() {
             check_positive("the Hölder constant", &holder.constant)?;
             check_positive("the Hölder exponent", &holder.exponent)?;
         }
-        prove(self, approximant, &self.holder)
+        prove(self, approximant, &self.holder, read)
     }
 }
 
@@ -91,24 +97,19 @@ impl<F: Fn(&Expansion) -> Expansion + Sync> Subject for Certifier<F> {
     }
 
     fn enclose(&self, x: &Interval) -> Result<ComplexInterval, String> {
-        Ok(self.expand(&Expansion::plain(x.clone().into()))?.value().clone())
+        self.enclose_box(&x.clone().into())
+    }
+
+    fn enclose_box(&self, x: &ComplexInterval) -> Result<ComplexInterval, String> {
+        subject::values(&self.expand(&Expansion::plain(x.clone()))?)
     }
 
     fn expand(&self, x: &Expansion) -> Result<Expansion, String> {
         let result = (self.function)(x);
-        match result.value().fault() {
-            Some(fault) => Err(format!("the function may meet {fault}")),
+        match result.flaw() {
+            Some(flaw) => Err(format!("the function may meet {}", flaw.fault)),
             None => Ok(result),
         }
-    }
-
-    fn end(&self, text: &str, bits: u32) -> Result<Expansion> {
-        Interval::from_decimal(text.trim(), bits).map(Expansion::from).map_err(|_| {
-            Error::Unproved {
-                place: format!("at the end {text}"),
-                reason: "an end that is a formula needs `Formula::certify`".into(),
-            }
-        })
     }
 }
 

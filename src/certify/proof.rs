@@ -4,15 +4,20 @@ use rug::Float;
 use rug::float::Round;
 
 use super::certificate::{Certificate, ProvedPiece, around};
+use super::chart::Chart;
 use super::everett::{self, BITS};
-use super::piece::{ExactPiece, Geometry};
+use super::geometry::Geometry;
+use super::piece::{ExactPiece, Reader};
+use super::quadrature::integrate;
 use super::strip::{Cover, Obstacle};
+use super::subject::Subject;
 use super::tail::{Holder, Tail};
-use super::{Subject, transform};
+use super::transform;
+use super::weight::Claim;
 use crate::approximant::Approximant;
 use crate::enclosure::{ComplexInterval, Interval};
 use crate::error::{Error, Result, Side};
-use crate::scalar::{Real, RealExt, Value, join, map_indices};
+use crate::scalar::{Ratio, Real, RealExt, Value, join, map_indices};
 
 /// The grid has at least this many steps for each degree of the series.
 const OVERSAMPLING: usize = 3;
@@ -32,8 +37,9 @@ pub(crate) fn prove<V: Value>(
     subject: &dyn Subject,
     approximant: &Approximant<V>,
     holder: &[Option<Holder>; 2],
+    read: Reader,
 ) -> Result<Certificate> {
-    let pieces = approximant.pieces().iter().map(|piece| ExactPiece::new(subject, piece));
+    let pieces = approximant.pieces().iter().map(|piece| ExactPiece::new(subject, piece, read));
     let pieces = pieces.collect::<Result<Vec<_>>>()?;
     let outermost = [0, pieces.len() - 1];
     let proved = pieces.into_iter().enumerate().map(|(index, piece)| {
@@ -42,27 +48,11 @@ pub(crate) fn prove<V: Value>(
             Tail::new(subject, &piece, side, holder)
         };
         let tails = [tail(Side::Left)?, tail(Side::Right)?];
-        let interior = Proof::new(subject, &piece).interior(&tails)?;
-        Ok(conclude(piece, tails, interior, subject.is_real()))
+        let proof = Proof::new(subject, &piece, &tails);
+        let interior = proof.interior()?;
+        Ok(proof.conclude(interior))
     });
-    Ok(Certificate::new(proved.collect::<Result<_>>()?, subject.is_real()))
-}
-
-/// Joins the interior and the tails.
-fn conclude(piece: ExactPiece, tails: [Tail; 2], interior: Interior, real: bool) -> ProvedPiece {
-    let Interior { mut bound, mut integral, least_error, least_size } = interior;
-    for tail in &tails {
-        bound = bound.hull(&tail.bound);
-        integral = integral + around(&tail.value, &tail.bound, real).times_real(&tail.length);
-    }
-    ProvedPiece {
-        bound: bound.largest(),
-        integral: integral.times_real(piece.geometry().width()),
-        least_error,
-        least_size,
-        assumptions: tails.into_iter().filter_map(|tail| tail.assumption).collect(),
-        piece,
-    }
+    Ok(Certificate::new(proved.collect::<Result<_>>()?, subject))
 }
 
 /// What is proved between the cuts.
@@ -71,9 +61,10 @@ struct Interior {
     bound: Interval,
     /// `∫F dt`.
     integral: ComplexInterval,
-    /// `|F − P|` and `|F|` are at least this large somewhere.
+    /// `|F − P|` is at least this large somewhere.
     least_error: Float,
-    least_size: Float,
+    /// So are `|F − P|` and `|F|`, times their factors in the claim.
+    least_claimed: [Float; 2],
 }
 
 /// A grid of `m` steps, and the interpolation through `2r` nodes on it.
@@ -87,19 +78,61 @@ struct Plan {
 struct Proof<'a> {
     subject: &'a dyn Subject,
     piece: &'a ExactPiece,
+    tails: &'a [Tail; 2],
     /// `Σ|cₖ|`.
     norm: Interval,
+    claim: Claim,
+}
+
+/// `F` and `F·dt/ds` at a node, and its distances from the ends.
+struct Sample {
+    value: ComplexInterval,
+    integrand: ComplexInterval,
+    distances: [Interval; 2],
 }
 
 impl<'a> Proof<'a> {
-    fn new(subject: &'a dyn Subject, piece: &'a ExactPiece) -> Self {
+    fn new(subject: &'a dyn Subject, piece: &'a ExactPiece, tails: &'a [Tail; 2]) -> Self {
         let sizes = piece.coefficients.iter().map(|c| Interval::new(&c.largest(), BITS));
-        Proof { subject, piece, norm: sizes.fold(Interval::new(0, BITS), |sum, size| sum + size) }
+        let norm = sizes.fold(Interval::new(0, BITS), |sum, size| sum + size);
+        let claim = Claim::new(&piece.weight, piece.claimed_error - norm.high().log2_abs() - 3.0);
+        Proof { subject, piece, tails, norm, claim }
+    }
+
+    /// Joins the interior and the tails, and passes from `F − P` to `f − p`.
+    fn conclude(self, interior: Interior) -> ProvedPiece {
+        let Proof { subject, piece, tails, norm, claim } = self;
+        let Interior { mut bound, mut integral, least_claimed: [error, least_size], .. } = interior;
+        for Tail { value, length, bound: in_tail, .. } in tails {
+            bound = bound.hull(in_tail);
+            integral = integral + around(value, in_tail, subject.is_real()).times_real(length);
+        }
+        let integral = match piece.is_plain() {
+            true => integral.times_real(&piece.geometry().lines[0].real.step),
+            false => {
+                let share = bound.largest().log2_abs() - norm.high().log2_abs() - 1.0;
+                let tolerance = Ratio(share.min(-8.0).max(-f64::from(piece.stored_bits)));
+                let unknown = || ComplexInterval::from(Interval::entire(BITS));
+                let unknown = |_| around(&unknown(), &Interval::entire(BITS), subject.is_real());
+                integrate(&[(subject, &piece.ends)], tolerance).unwrap_or_else(unknown)
+            }
+        };
+        let shift = &claim.shift * norm;
+        let least_error = Interval::new(&error, BITS) - &shift;
+        ProvedPiece {
+            bound: (bound * &claim.factor + shift).largest(),
+            exponents: claim.exponents,
+            integral,
+            least_error: least_error.low().clone().max(&Float::new(BITS)),
+            least_size,
+            assumptions: tails.iter().filter_map(|tail| tail.assumption.clone()).collect(),
+            piece: piece.clone(),
+        }
     }
 
     /// The choices made here bear on how tight the bound is, never on whether it holds.
-    fn interior(&self, tails: &[Tail; 2]) -> Result<Interior> {
-        let in_tails = tails[0].bound.hull(&tails[1].bound).largest().log2_abs();
+    fn interior(&self) -> Result<Interior> {
+        let in_tails = self.tails[0].bound.hull(&self.tails[1].bound).largest().log2_abs();
         let size = self.norm.largest().log2_abs().max(in_tails);
         let size = if size.is_finite() { size } else { 0.0 };
         let floor = in_tails.max(size - f64::from(self.piece.stored_bits) - 4.0);
@@ -163,7 +196,7 @@ impl<'a> Proof<'a> {
             }
             m *= 2;
         }
-        let Some(Obstacle { tile, fault }) = obstacle else {
+        let Some(Obstacle { tile, fault, .. }) = obstacle else {
             let reason = format!("it needs a grid of {m} steps, and the limit is {most}");
             return Err(self.beyond_reach(reason + "; use breakpoints or a larger tolerance"));
         };
@@ -172,12 +205,12 @@ impl<'a> Proof<'a> {
             "{cause}; f may have a singularity or a feature that the fit has missed, \
              so put a breakpoint there"
         );
-        let d = geometry.chart.distance_at(&Interval::new(tile.reach(), BITS));
-        Err(self.piece.refusal(tile.side, &d, reason))
+        let spot = geometry.chart.spot(tile.zone, &Interval::new(tile.reach(), BITS).into(), false);
+        Err(self.piece.refusal(spot.anchor, spot.distance.re(), reason))
     }
 
     fn beyond_reach(&self, reason: String) -> Error {
-        let [left, right] = &self.piece.end_names;
+        let [left, right] = &self.piece.ends;
         Error::Unproved { place: format!("on [{left}, {right}]"), reason }
     }
 
@@ -186,15 +219,15 @@ impl<'a> Proof<'a> {
         let slack = aim - (r as f64).log2() - 2.0;
         let node = |index: usize| self.sample(index as i32 - beyond as i32, m, slack);
         let samples = map_indices(m + 1 + 2 * beyond, true, node);
-        let (values, integrands): (Vec<_>, Vec<_>) = samples.into_iter().collect::<Result<_>>()?;
+        let samples: Vec<Sample> = samples.into_iter().collect::<Result<_>>()?;
 
         // P is even and has period 2m on the grid.
         let series = transform::series_on_grid(&piece.coefficients, m);
         let error = |index: usize| {
             let j = index.abs_diff(beyond) % (2 * m);
-            &values[index] - &series[j.min(2 * m - j)]
+            &samples[index].value - &series[j.min(2 * m - j)]
         };
-        let errors = map_indices(values.len(), true, error);
+        let errors = map_indices(samples.len(), true, error);
         if !errors.iter().all(ComplexInterval::is_finite) {
             return Err(self.beyond_reach("the series overflows".into()));
         }
@@ -209,11 +242,27 @@ impl<'a> Proof<'a> {
         let of_series = everett::remainder_of_wave(r, &omega) * &self.norm;
 
         let step = piece.geometry().span() / m as i32;
-        let integral = everett::integral(&integrands, r).times_real(&step);
-        let least = |values: &[ComplexInterval]| {
-            let sizes = values[beyond..=beyond + m].iter().map(ComplexInterval::least);
-            sizes.fold(Float::new(BITS), |most, size| most.max(&size))
+        let integral = match piece.is_plain() {
+            true => everett::integral(&samples.iter().map(|s| &s.integrand).collect::<Vec<_>>(), r),
+            false => piece.coefficients[0].int(0),
         };
+        let integral = integral.times_real(&step);
+        // The last nodes of the Chebyshev map may lie a rounding beyond its ends, where P is not p.
+        let inset = usize::from(matches!(piece.coarse.chart, Chart::Chebyshev));
+        let nodes = errors.iter().zip(&samples).skip(beyond + inset).take(m + 1 - 2 * inset);
+        let (mut least_error, mut least_claimed) =
+            (Float::new(BITS), [(); 2].map(|()| Float::new(BITS)));
+        for (error, Sample { value, distances, .. }) in nodes {
+            let sizes = [error.least(), value.least()];
+            least_error.max_mut(&sizes[0]);
+            // No factor is above 1.
+            if sizes[0] > least_claimed[0] || sizes[1] > least_claimed[1] {
+                let ratios = self.claim.ratios_at(distances);
+                for ((most, size), ratio) in least_claimed.iter_mut().zip(&sizes).zip(ratios) {
+                    most.max_mut(&(Interval::new(size, BITS) * ratio).least());
+                }
+            }
+        }
         let bound = ComplexInterval::new(re, im).modulus() + remainder + of_series;
         if !(bound.is_finite() && integral.is_finite()) {
             return Err(self.beyond_reach("the bound overflows".into()));
@@ -221,37 +270,40 @@ impl<'a> Proof<'a> {
         Ok(Interior {
             bound,
             integral: around(&integral, remainder, self.subject.is_real()),
-            least_error: least(&errors),
-            least_size: least(&values),
+            least_error,
+            least_claimed,
         })
     }
 
-    /// `F` and `F·dt/ds` at node `j` of `m`, to within `2^slack` if any precision allows it.
-    fn sample(&self, j: i32, m: usize, slack: f64) -> Result<(ComplexInterval, ComplexInterval)> {
+    /// Node `j` of `m`, with `F` to within `2^slack` if any precision allows it.
+    fn sample(&self, j: i32, m: usize, slack: f64) -> Result<Sample> {
         let is_narrow = |value: &ComplexInterval| {
             value.re().width().max(&value.im().width()).log2_abs() <= slack
         };
         let attempt = |geometry: &Geometry| {
             let (chart, [left, right]) = (&geometry.chart, &geometry.lengths);
-            let s = (right * j - left * (m as i32 - j)) / m as i32;
-            let (side, v) = if s.low() < &0 { (Side::Left, -s) } else { (Side::Right, s) };
-            let level = chart.level(&v.into());
-            let d = chart.distance(&level);
-            let plain = self.subject.enclose(&geometry.x(side, d.re())).ok().filter(is_narrow);
-            let value = plain.map(Ok).unwrap_or_else(|| {
-                let x = geometry.expanded_x(side, chart.frame(&level, false));
-                self.subject.expand(&x).map(|value| value.value().clone())
-            });
-            let value = value.map_err(|reason| self.piece.refusal(side, d.re(), reason))?;
-            let integrand = &value * chart.speed(&level, &d);
+            let (zone, v) = chart.zone((right * j - left * (m as i32 - j)) / m as i32);
+            let v = ComplexInterval::from(v);
+            let spot = chart.spot(zone, &v, false);
+            let (side, d) = (spot.anchor, spot.distance.re());
+            let plain = (d.low() > &0).then(|| geometry.plain(self.subject, side, &spot.distance));
+            let value = match plain {
+                Some(Ok(value)) if is_narrow(&value) => Ok(value),
+                _ => geometry.expanded_at(self.subject, &chart.spot(zone, &v, true)),
+            };
+            let value = value.map_err(|reason| self.piece.refusal(side, d, reason))?;
+            let value = if self.subject.is_real() { value.re().clone().into() } else { value };
+            let integrand = &value * &spot.speed;
             if !(value.is_finite() && integrand.is_finite()) {
-                return Err(self.piece.refusal(side, d.re(), "f may overflow".into()));
+                return Err(self.piece.refusal(side, d, "f may overflow".into()));
             }
-            Ok((value, integrand))
+            let mut distances = [d.with_bits(BITS), (1 - d).with_bits(BITS)];
+            distances.rotate_left(side as usize);
+            Ok(Sample { value, integrand, distances })
         };
         let mut found = attempt(self.piece.geometry());
         for geometry in &self.piece.fine[1..] {
-            if !found.as_ref().is_ok_and(|(value, _)| is_narrow(value)) {
+            if !found.as_ref().is_ok_and(|sample| is_narrow(&sample.value)) {
                 found = attempt(geometry);
             }
         }

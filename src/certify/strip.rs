@@ -2,26 +2,36 @@
 
 use rug::Float;
 
-use super::Subject;
-use super::chart::SHOULDER;
-use super::piece::Geometry;
+use super::chart::{Spot, Zone};
+use super::geometry::Geometry;
+use super::subject::Subject;
 use crate::enclosure::{ComplexInterval, Interval};
 use crate::error::Side;
 use crate::scalar::map_indices;
 
 /// The most times that a box is halved.
 const DEPTH: u32 = 20;
-/// The most halvings within one of the boxes that a cover starts with.
-const HALVINGS: usize = 256;
+/// The most halvings within one column.
+const HALVINGS: usize = 512;
 /// The most boxes that threads share at a time. A cover that fails wastes less than one batch.
 const BATCH: usize = 64;
+
+/// Plain arithmetic is tried first where the distance to the end is at least this, and turns by at
+/// most so many radians.
+const PLAIN_DISTANCE: f64 = 1e-3;
+const PLAIN_TURN: f64 = 1.4;
+
+/// How `F` is evaluated. All boxes of one column use one way.
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    Plain,
+    Expanded,
+}
 
 /// A box of the reach `v = ∓s` towards one end.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tile {
-    pub(super) side: Side,
-    /// Which form of the map serves this zone.
-    inner: bool,
+    pub(super) zone: Zone,
     re: [f64; 2],
     im: [f64; 2],
 }
@@ -32,6 +42,8 @@ pub(super) struct Obstacle {
     pub(super) tile: Tile,
     /// The fault, or none if `F` was only too large.
     pub(super) fault: Option<String>,
+    /// Whether `F` was seen to be too large, which no other way of evaluating it would mend.
+    is_final: bool,
 }
 
 impl Tile {
@@ -75,10 +87,10 @@ impl Cover<'_> {
         earlier: Option<&Obstacle>,
         spare: &mut usize,
     ) -> Result<Float, Obstacle> {
-        let mut tiles = self.tiles();
+        let mut tiles = self.columns();
         if let Some(Obstacle { tile: failed, .. }) = earlier {
             let gap = |tile: &Tile| (tile.reach() - failed.reach()).abs();
-            tiles.sort_by_key(|tile| (tile.side != failed.side, gap(tile).to_bits()));
+            tiles.sort_by_key(|tile| (tile.zone.side != failed.zone.side, gap(tile).to_bits()));
         }
         let (mut most, mut done) = (Float::new(2), 0);
         while done < tiles.len() {
@@ -86,7 +98,7 @@ impl Cover<'_> {
             let allowance = HALVINGS.min(*spare);
             let work = |k: usize| {
                 let mut left = allowance;
-                (self.refine(batch[k], 0, &mut left), allowance - left)
+                (self.column(batch[k], &mut left), allowance - left)
             };
             let (bounds, spent): (Vec<_>, Vec<_>) =
                 map_indices(batch.len(), true, work).into_iter().unzip();
@@ -100,55 +112,103 @@ impl Cover<'_> {
         Ok(most)
     }
 
-    /// Nearly square boxes that fill the rectangle. Neighbours share their bounds exactly.
-    fn tiles(&self) -> Vec<Tile> {
-        let mut tiles = Vec::new();
+    /// The upper halves of nearly square columns that fill the rectangle. Neighbours share their
+    /// bounds exactly.
+    fn columns(&self) -> Vec<Tile> {
+        let (mut tiles, chart) = (Vec::new(), &self.geometry.chart);
         for side in Side::BOTH {
-            let extent = self.extents[side as usize];
-            let shoulder = if self.geometry.chart.has_inner_zone() { SHOULDER } else { 0.0 };
+            let (extent, shoulder) =
+                (chart.needed(side, self.extents[side as usize]), chart.shoulder());
             let mut start = 0.0;
             while start < extent {
                 let inner = start < shoulder;
                 let end =
                     (start + self.radius).min(if inner { shoulder.min(extent) } else { extent });
-                let rows = [[-self.radius, 0.0], [0.0, self.radius]];
-                tiles.extend(rows.map(|im| Tile { side, inner, re: [start, end], im }));
+                let zone = Zone { side, inner };
+                tiles.push(Tile { zone, re: [start, end], im: [0.0, self.radius] });
                 start = end;
             }
         }
         tiles
     }
 
-    fn refine(&self, tile: Tile, depth: u32, spare: &mut usize) -> Result<Float, Obstacle> {
-        let fault = match self.size(tile) {
+    /// The bound on a column. For a real function the lower half is the mirror image of the upper.
+    fn column(&self, upper: Tile, spare: &mut usize) -> Result<Float, Obstacle> {
+        let lower = (!self.subject.is_real()).then_some(Tile { im: [-self.radius, 0.0], ..upper });
+        let by = |way: Way, depth: u32, spare: &mut usize| -> Result<Float, Obstacle> {
+            let most = self.refine(upper, way, depth, spare)?;
+            let other = lower.map(|lower| self.refine(lower, way, depth, spare)).transpose()?;
+            Ok(other.filter(|other| *other > most).unwrap_or(most))
+        };
+        let Spot { distance, log, .. } = self.spot(upper.tip());
+        let is_far = distance.least() > PLAIN_DISTANCE
+            && log.map_or(distance.strict_sign() > 0, |log| log.im().largest() < PLAIN_TURN);
+        let [first, second] =
+            if is_far { [Way::Plain, Way::Expanded] } else { [Way::Expanded, Way::Plain] };
+        if !is_far && let Ok(bound) = by(Way::Plain, 0, spare) {
+            return Ok(bound);
+        }
+        let mut share = *spare / 2;
+        *spare -= share;
+        let found = by(first, DEPTH, &mut share);
+        *spare += share;
+        found.or_else(|obstacle| match obstacle.is_final {
+            true => Err(obstacle),
+            false => by(second, DEPTH, spare).map_err(|_| obstacle),
+        })
+    }
+
+    fn refine(
+        &self,
+        tile: Tile,
+        way: Way,
+        depth: u32,
+        spare: &mut usize,
+    ) -> Result<Float, Obstacle> {
+        let fault = match self.size(tile, way) {
             Ok(size) if size <= self.allowed => return Ok(size),
             outcome => outcome.err(),
         };
-        if self.size(tile.tip()).is_ok_and(|size| size * 4_u32 > self.allowed) {
-            return Err(Obstacle { tile, fault: None });
-        }
-        if depth == DEPTH || *spare == 0 {
-            return Err(Obstacle { tile, fault });
+        if depth == 0 || *spare == 0 {
+            return Err(Obstacle { tile, fault, is_final: false });
+        } else if self.least(tile.tip(), way).is_some_and(|size| size * 4_u32 > self.allowed) {
+            return Err(Obstacle { tile, fault: None, is_final: true });
         }
         *spare -= 1;
         let [first, second] = tile.halves();
-        let first = self.refine(first, depth + 1, spare)?;
-        let second = self.refine(second, depth + 1, spare)?;
+        let first = self.refine(first, way, depth - 1, spare)?;
+        let second = self.refine(second, way, depth - 1, spare)?;
         Ok(if first > second { first } else { second })
     }
 
-    /// The bound on one box. Without a fault, `F` and `dt/ds` are analytic there.
-    fn size(&self, tile: Tile) -> Result<Float, String> {
+    fn spot(&self, tile: Tile) -> Spot {
         let Geometry { chart, bits, .. } = self.geometry;
         let [re, im] = [tile.re, tile.im]
             .map(|[low, high]| Interval::new(low, *bits).hull(&Interval::new(high, *bits)));
-        let level = chart.level(&ComplexInterval::new(re, im));
-        let frame = chart.frame(&level, tile.inner);
-        if let Some(fault) = frame.log.fault() {
+        chart.spot(tile.zone, &ComplexInterval::new(re, im), true)
+    }
+
+    /// `|F|·max(1, (L₀ + L₁)|dt/ds|)` on one box. Without a fault, `F` and `dt/ds` are analytic there.
+    fn sizes(&self, tile: Tile, way: Way) -> Result<Interval, String> {
+        let spot = self.spot(tile);
+        if let Some(fault) = spot.speed.fault() {
             return Err(format!("the map may meet {fault}"));
         }
-        let speed = chart.speed(&level, &frame.distance).modulus() * self.geometry.span();
-        let value = self.subject.expand(&self.geometry.expanded_x(tile.side, frame))?;
-        Ok((value.value().modulus() * speed.hull(&speed.int(1))).largest())
+        let value = match way {
+            Way::Plain => self.geometry.plain(self.subject, spot.anchor, &spot.distance),
+            Way::Expanded => self.geometry.expanded_at(self.subject, &spot),
+        };
+        let speed = spot.speed.modulus() * self.geometry.span();
+        let factor =
+            Interval::exactly(&speed.high().clone().max(&Float::with_val(2, 1)), speed.bits());
+        Ok(value?.modulus() * factor)
+    }
+
+    fn size(&self, tile: Tile, way: Way) -> Result<Float, String> {
+        self.sizes(tile, way).map(|sizes| sizes.largest())
+    }
+
+    fn least(&self, tile: Tile, way: Way) -> Option<Float> {
+        self.sizes(tile, way).ok().map(|sizes| sizes.least())
     }
 }

@@ -46,12 +46,13 @@ mod operators;
 mod piecewise;
 mod real;
 mod special;
+mod wide;
 
 use std::fmt;
 
 pub use complex::ComplexInterval;
 pub use expansion::Expansion;
-pub(crate) use expansion::Frame;
+pub(crate) use expansion::{Frame, Mirrored};
 pub(crate) use function::Function;
 pub(crate) use number::Number;
 pub use real::Interval;

@@ -10,6 +10,10 @@ pub(crate) trait Number: Clone {
     fn from_rational(value: &Rational, bits: u32) -> Self {
         Self::from_interval(Interval::new(value, bits))
     }
+    /// The number that `name` defines. Whatever `zero` makes of it is known to vanish.
+    fn named(value: Interval, _name: &str, _zero: impl FnOnce(&Self) -> Option<Self>) -> Self {
+        Self::from_interval(value)
+    }
     fn pi(bits: u32) -> Self {
         Self::from_interval(Interval::pi(bits))
     }

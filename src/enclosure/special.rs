@@ -155,6 +155,9 @@ impl ComplexInterval {
     /// The error function. Off the real axis, `|z|` must be at most 50.
     pub fn erf(&self) -> Self {
         self.real_or(Interval::erf, |z| {
+            if let Some(value) = z.wide_erf() {
+                return value;
+            }
             let square = z.square();
             // DLMF 7.6.2.
             z.within_series_range(&square, |z| {
@@ -175,7 +178,9 @@ impl ComplexInterval {
             let sum = cut.series(size + 1, |k| z + z.int(k)) / z;
             sum.widened(&(2 / &cut.re), false) * (cut.ln() * z - &cut).exp()
         };
-        self.real_or(Interval::gamma, |z| z.within_series_range(z, split))
+        self.real_or(Interval::gamma, |z| {
+            z.wide_gamma().unwrap_or_else(|| z.within_series_range(z, split))
+        })
     }
 
     /// `ψ = Γ′/Γ`, on the real axis only.
@@ -210,7 +215,10 @@ impl ComplexInterval {
             sum * half.powi(size as i32)
                 / Self::from(Interval::new(Float::factorial(size), z.bits()))
         };
-        self.real_or(|x| x.bessel_j(order), |z| z.within_series_range(z, sum))
+        self.real_or(
+            |x| x.bessel_j(order),
+            |z| z.wide_bessel_j(order).unwrap_or_else(|| z.within_series_range(z, sum)),
+        )
     }
 
     /// Jacobi's elliptic function `sn(z, m)`, with a real parameter `m = k²`.

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use rug::Float;
 
-use super::op::Implicit;
+use super::op::{Implicit, Op};
 use super::program::Program;
 use super::refine::{refine, signed_value};
 use crate::enclosure::Interval;
@@ -139,6 +139,13 @@ impl Implicit for Bracket {
         let index = bits.div_ceil(FIRST_STAGE_BITS).next_power_of_two().ilog2() as usize;
         let [low, high] = self.stage(index.min(STAGES - 1));
         Interval::new(low, bits).hull(&Interval::new(high, bits))
+    }
+
+    /// A real function that changes sign vanishes, if it is continuous.
+    fn equation(&self, x: &Interval) -> Option<Vec<Op>> {
+        let is_continuous = self.function.jet(x).is_ok_and(|jet| jet.slope.fault().is_none());
+        let is_real = self.function.on(x).is_ok_and(|value| value.is_real());
+        (self.seek == Seek::Root && is_continuous && is_real).then(|| self.function.flattened())
     }
 
     fn span(&self) -> f64 {

@@ -17,6 +17,8 @@ pub(crate) trait Implicit: Debug + Send + Sync {
     /// The text that defines the number.
     fn text(&self) -> &str;
     fn enclose(&self, bits: u32) -> Interval;
+    /// The code of a function that is proved to vanish at the number, which `x` encloses.
+    fn equation(&self, x: &Interval) -> Option<Vec<Op>>;
     /// How many bits the constants of the equation could cancel.
     fn span(&self) -> f64;
 }

@@ -143,6 +143,11 @@ impl Program {
         self.is_constant().then(|| rational(&self.constants[0])).flatten()
     }
 
+    /// Whether some function on x is nowhere analytic.
+    pub(crate) fn needs_mirror(&self) -> bool {
+        self.code.iter().any(|op| matches!(op, Op::Call(f) if f.row().rule == Rule::NotAnalytic))
+    }
+
     /// The number of operations on x.
     pub(crate) fn length(&self) -> usize {
         self.code.len()
@@ -247,6 +252,10 @@ fn constant_span(code: &[Op]) -> Result<f64> {
     Ok(span.get())
 }
 
+fn unchanged<N>(_: &N) -> Option<N> {
+    None
+}
+
 fn run<N: Number>(
     code: &[Op],
     x: &N,
@@ -293,7 +302,13 @@ pub(super) fn operate<'a, N: Number + 'a>(
     match op {
         Op::X | Op::Constant(_) => N::from_interval(Interval::entire(functions)),
         Op::Rational(value) => N::from_rational(value, arithmetic),
-        Op::Implicit(number) => N::from_interval(number.enclose(arithmetic)),
+        Op::Implicit(number) => {
+            let (value, precision) =
+                (number.enclose(arithmetic), Precision { functions, arithmetic });
+            let zero =
+                |x: &N| run(&number.equation(&value)?, x, &[], precision, &unchanged::<N>).ok();
+            N::named(value.clone(), number.text(), zero)
+        }
         Op::Pi => N::pi(arithmetic),
         Op::E => N::from_rational(Rational::ONE, functions).apply(Function::Exp),
         Op::Euler => N::from_interval(Interval::new(Constant::Euler, functions)),

@@ -6,11 +6,13 @@ mod function;
 mod integral;
 mod path;
 mod proof;
+mod prover;
 mod roots;
 mod spikes;
 
 pub(crate) use exact::exact_intervals;
 pub(crate) use function::{Bound, fit};
 pub(crate) use integral::integrate;
+pub use prover::{Provable, Prover};
 pub use roots::Roots;
 pub(crate) use roots::roots;

@@ -96,6 +96,12 @@ impl Leg {
         {
             *place = point;
         }
+        if let Error::Unproved { place, .. } = &mut error
+            && let Some((words, x)) = place.split_once("x = ")
+            && let Some(point) = self.point_at(x)
+        {
+            *place = format!("{words}x = {point}");
+        }
         error
     }
 

@@ -1,12 +1,14 @@
 //! A formula as the subject of a proof.
 
 use crate::approximant::Approximant;
-use crate::certify::{Certificate, Subject, prove};
-use crate::enclosure::{ComplexInterval, Expansion, Fault, Interval};
-use crate::error::{Error, Result};
-use crate::expr::Formula;
-use crate::expr::Precision;
-use crate::scalar::Value;
+use crate::certify::{Certificate, Certifier, Place, Subject, prove};
+use crate::enclosure::{ComplexInterval, Expansion, Fault, Interval, Mirrored, Number};
+use crate::error::Result;
+use crate::expr::{Formula, Precision, Program};
+use crate::scalar::{Real, Value};
+
+/// Where within a piece a formula is tested for a cut: at no simple fraction.
+const PROBE: f64 = 0.381_966;
 
 impl Formula {
     /// Proves a bound on the distance between this formula and an approximant, which may come from
@@ -24,48 +26,119 @@ impl Formula {
     ///
     /// # Errors
     ///
-    /// [`Error::Unproved`], with the place and the reason.
+    /// [`Error::Unproved`](crate::Error::Unproved), with the place and the reason.
     pub fn certify<V: Value>(&self, approximant: &Approximant<V>) -> Result<Certificate> {
-        self.program()?;
-        prove(self, approximant, &[None, None])
+        let ends = approximant.pieces().iter().flat_map(|piece| piece.interval().map(Real::to_f64));
+        let mut points: Vec<_> = ends.collect();
+        points.dedup();
+        prove(&Written::new(self, &points)?, approximant, &[None, None], &read)
+    }
+
+    /// A constant or an infinity, as a point of a path.
+    pub(super) fn place(&self) -> Result<Place> {
+        if self.program().is_err() {
+            return Ok(Place::infinite(self.constant::<f64>(53)?.signum() as i32));
+        } else if !self.is_constant() {
+            self.real_constant()?;
+        }
+        let constant = self.clone();
+        let exact = move |bits| {
+            let program = constant.program().map_err(|error| error.to_string())?;
+            expand(program, &Interval::new(0, bits).into(), |expansion| expansion)
+        };
+        Ok(Place::finite(self.to_string().trim(), exact))
     }
 }
 
-impl Subject for Formula {
+/// The end that a text stands for.
+fn read(text: &str) -> Result<Place> {
+    let end = Formula::parse(text)?;
+    end.real_constant()?;
+    end.place()
+}
+
+impl<F: Fn(&Expansion) -> Expansion + Sync> Certifier<F> {
+    /// Proves a bound on the distance between the function and an approximant.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unproved`](crate::Error::Unproved), with the place and the reason.
+    /// [`Error::Parameter`](crate::Error::Parameter) unless the numbers of an assumption are positive
+    /// and finite.
+    pub fn certify<V: Value>(&self, approximant: &Approximant<V>) -> Result<Certificate> {
+        self.prove(approximant, &read)
+    }
+}
+
+/// A formula as it is written, or as it continues from the real axis.
+pub(super) struct Written<'a> {
+    program: &'a Program,
+    is_mirrored: bool,
+}
+
+impl<'a> Written<'a> {
+    /// The continuation is taken if a function needs it, or if the formula seems to run along a cut
+    /// between two of these points. Either way is sound.
+    pub(super) fn new(formula: &'a Formula, points: &[f64]) -> Result<Self> {
+        let direct = Written { program: formula.program()?, is_mirrored: false };
+        let runs_along_cut = |&[left, right]: &[f64; 2]| {
+            let x = match (left.is_finite(), right.is_finite()) {
+                (true, true) => left + PROBE * (right - left),
+                (true, false) => left + PROBE,
+                (false, _) => right - PROBE,
+            };
+            let x = Interval::new(x, 128);
+            let round = ComplexInterval::from(x.clone()).widened(&x.int(1).scaled(-100), false);
+            direct.enclose(&x).is_ok() && direct.enclose_box(&round).is_err()
+        };
+        let is_mirrored = direct.program.needs_mirror()
+            || formula.is_complex() && points.array_windows().any(runs_along_cut);
+        Ok(Written { is_mirrored, ..direct })
+    }
+}
+
+/// The program's expansion at `x`. A real formula must stay real at real points.
+fn expand<N: Number>(
+    program: &Program,
+    x: &N,
+    expansion: impl Fn(&N) -> &Expansion,
+) -> Result<Expansion, String> {
+    let must_be_real = !program.is_complex() && expansion(x).value().is_real();
+    let left_the_axis = std::cell::Cell::new(false);
+    let watch = |value: &N| {
+        left_the_axis
+            .set(left_the_axis.get() || must_be_real && !expansion(value).value().is_real());
+        None
+    };
+    let value = program.evaluate_afresh(x, Precision::uniform(expansion(x).bits()), &watch);
+    if left_the_axis.get() {
+        return Err(format!("the formula may meet {}", Fault::Domain));
+    }
+    value.map(|value| expansion(&value).clone()).map_err(|failure| failure.as_obstacle())
+}
+
+impl Subject for Written<'_> {
     fn is_real(&self) -> bool {
-        !self.is_complex()
+        !self.program.is_complex()
     }
 
     fn enclose(&self, x: &Interval) -> Result<ComplexInterval, String> {
-        let program = self.program().map_err(|error| error.to_string())?;
-        let precision = Precision::uniform(x.bits());
-        let value = if self.is_complex() {
-            program.evaluate(&x.clone().into(), precision)
-        } else {
-            program.evaluate(x, precision).map(ComplexInterval::from)
-        };
-        value.map_err(|failure| failure.as_obstacle())
+        self.program.on(x).map_err(|failure| failure.as_obstacle())
+    }
+
+    fn enclose_box(&self, x: &ComplexInterval) -> Result<ComplexInterval, String> {
+        if self.is_mirrored {
+            return Ok(self.expand(&Expansion::plain(x.clone()))?.value().into_owned());
+        }
+        self.program
+            .evaluate(x, Precision::uniform(x.bits()))
+            .map_err(|failure| failure.as_obstacle())
     }
 
     fn expand(&self, x: &Expansion) -> Result<Expansion, String> {
-        let program = self.program().map_err(|error| error.to_string())?;
-        let must_be_real = self.is_real() && x.value().is_real();
-        let left_the_axis = std::cell::Cell::new(false);
-        let watch = |value: &Expansion| {
-            left_the_axis.set(left_the_axis.get() || (must_be_real && !value.value().is_real()));
-            None
-        };
-        let value = program.evaluate_afresh(x, Precision::uniform(x.bits()), &watch);
-        if left_the_axis.get() {
-            return Err(format!("the formula may meet {}", Fault::Domain));
+        match self.is_mirrored && !x.is_rough() {
+            true => expand(self.program, &Mirrored::real(x.clone()), |mirrored| &mirrored.value),
+            false => expand(self.program, x, |expansion| expansion),
         }
-        value.map_err(|failure| failure.as_obstacle())
-    }
-
-    fn end(&self, text: &str, bits: u32) -> Result<Expansion> {
-        let end = Formula::parse(text)?;
-        end.real_constant()?;
-        end.expand(&Interval::new(0, bits).into())
-            .map_err(|reason| Error::Unproved { place: format!("at the end {end}"), reason })
     }
 }

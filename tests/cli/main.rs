@@ -8,6 +8,7 @@ mod fitting;
 mod input;
 mod layout;
 mod manual;
+mod prove;
 mod spikes;
 mod study;
 mod tables;

@@ -171,19 +171,108 @@ fn an_altered_coefficient_shows_in_the_bound() {
     assert!(matches!(certify("sqrt(x)", &moved), Err(Error::Unproved { .. })));
 }
 
+/// Fits a formula and proves it. The claim must hold against the formula's values at 900 bits, near
+/// every end too, and be within 10 times the error that they show.
+#[track_caller]
+fn proved_against_values(text: &str, on: &str, shortest: bool) -> Certificate {
+    let formula = Formula::parse(text).unwrap();
+    let points: Vec<Formula> = on.split(' ').map(|point| point.parse().unwrap()).collect();
+    let fit = Fit::<Float>::on_exact(&points).digits(12);
+    let p = if shortest { fit.shortest() } else { fit }.run_formula::<Float>(&formula).unwrap();
+    let certificate = formula.certify(&p).unwrap_or_else(|error| panic!("{text}: {error}"));
+    certificate.require(&1e-11).unwrap_or_else(|error| panic!("{text}: {error}"));
+    let mut worst = 0.0_f64;
+    for (piece, exponents) in p.pieces().iter().zip(certificate.weight_exponents()) {
+        let ([a, b], unit) = (piece.exact_interval().unwrap(), piece.unit().to_f64());
+        let near = (1..12).flat_map(|k| [format!("2^-{}", k * k), format!("1-2^-{}", k * k)]);
+        for t in near.chain((1..23).map(|k| format!("{k}/23"))) {
+            let x = match piece.interval().map(Float::is_finite) {
+                [true, true] => format!("({a})+(({b})-({a}))*({t})"),
+                [true, false] => format!("({a})+{unit:.40}*({t})/(1-({t}))"),
+                [false, _] => format!("({b})-{unit:.40}*(1-({t}))/({t})"),
+            };
+            let value = |text: &str| Formula::parse(text).unwrap().constant::<Float>(900).unwrap();
+            let exact = value(&text.replace("exp", "EXP").replace('x', &format!("({x})")));
+            let weight = value(&format!("({t})^({})*(1-({t}))^({})", exponents[0], exponents[1]));
+            let enclosure = certificate.enclose(&Interval::new(&value(&x), 900)).unwrap();
+            assert!(enclosure.re().contains(&exact), "{text} at {x}: {enclosure} misses {exact}");
+            if let Ok(found) = p.eval_exact(&[x.parse().unwrap()]) {
+                worst = worst.max(((exact - &found[0].value) / weight).abs().to_f64());
+            }
+        }
+    }
+    let bound = certificate.bound().to_f64();
+    assert!(
+        worst <= bound + 1e-30 && bound <= 10.0 * worst + 1e-30,
+        "{text}: {bound:e}, {worst:e}"
+    );
+    certificate
+}
+
 #[test]
-fn blow_ups_and_infinite_intervals_are_refused_by_name() {
-    let refusal = |text, p: Approximant<f64>| certify(text, &p).unwrap_err().to_string();
-    let blow_up = Fit::on(0.0, 1.0).digits(8).run(|x: f64| 1.0 / x.sqrt()).unwrap();
-    assert!(refusal("1/sqrt(x)", blow_up).contains("blow-up"));
-    let half_line = Fit::on(0.0, f64::INFINITY).digits(8).run(|x: f64| (-x).exp()).unwrap();
-    assert!(refusal("exp(-x)", half_line).contains("infinite interval"));
+fn blow_ups_and_infinite_intervals_have_a_weight_in_the_claim() {
+    for (text, on, exponents, integral) in [
+        ("exp(x)/sqrt(x)", "0 1", "-1/2 0", ""),
+        ("1/sqrt(1-x^2)", "-1 1", "-1/2 -1/2", "pi"),
+        ("(1+x)*x^(-1/3)", "0 1", "-66667/200000 0", "21/10"),
+        ("x^(pi/4)*exp(-x)", "0 inf", "0 2", "gamma(1+pi/4)"),
+        ("1/(2+x^2)", "-inf 0", "2 0", "pi/sqrt(8)"),
+    ] {
+        let certificate = proved_against_values(text, on, false);
+        let [left, right] = &certificate.weight_exponents()[0];
+        assert_eq!(format!("{left} {right}"), exponents, "{text}");
+        if let Ok(exact) = Formula::parse(integral) {
+            let found = certificate.integral().re();
+            assert!(
+                found.contains(&exact.constant::<Float>(300).unwrap()) && found.width() < 1e-10
+            );
+        }
+    }
+    assert!(!proved_against_values("exp(x)/x", "0 1", false).integral().is_finite());
+}
+
+#[test]
+fn regular_and_folded_maps_are_certified_with_their_weights() {
+    let cases = ["exp(x)", "x^(1/3)*exp(x)", "x*log(x)", "(1-x)*log(1-x)/sqrt(x)", "sin(x)/x"];
+    for text in cases.into_iter().chain(["sqrt(abs(cos(x)-x))", "x^(pi/4)*cos(x)"]) {
+        proved_against_values(text, "0 1", true);
+    }
+}
+
+#[test]
+fn hard_ends_are_followed() {
+    for (text, on) in [
+        ("sqrt(x-log(2))", "log(2) 1"),
+        ("x*asech(x)", "0 1"),
+        ("x*asinh(1/x)+acot(x)", "0 1"),
+        ("besselj(1,x)/x", "0 1"),
+        ("sn(x,1/2)/x", "0 1"),
+        ("1/gamma(x)", "-1 0"),
+        ("exp(-1/x)/x", "0 1"),
+        ("(x-sin(x))/x^3", "0 1"),
+        ("(tan(x)-x-x^3/3)/x^5+(erf(x)*sqrt(pi)/2-x)/x^3+(asin(x/2)-x/2)/x^3", "0 1"),
+        ("besselj(0,100*x)+erf(60*x)", "0 1"),
+    ] {
+        proved_against_values(text, on, false);
+    }
+}
+
+#[test]
+fn a_term_that_outgrows_the_weight_far_down_is_refused() {
+    let p = Fit::on(0.0, 1.0).digits(8).run(|x: f64| x.exp() / x.sqrt()).unwrap();
+    for hidden in ["1e-300/x^0.51", "1e-300*log(x)/sqrt(x)", "1e-300*exp(1e-200/x)"] {
+        assert_covered_or_refused(&format!("exp(x)/sqrt(x)+{hidden}"), &p, f64::INFINITY);
+    }
+    let q = Fit::on(0.0, f64::INFINITY).digits(8).run(|x: f64| (-x).exp()).unwrap();
+    assert_covered_or_refused("exp(-x)+1e-300/(1+x)", &q, f64::INFINITY);
+    assert_covered_or_refused("exp(-x)+exp(-(x-1e6)^2)", &q, 1.0);
 }
 
 #[test]
 fn a_closure_may_stand_on_a_holder_bound() {
-    // x − sin x cancels to third order, which an expansion does not follow.
-    let f = |x: &Expansion| (x - x.sin()) / x.square();
+    // The first term cancels against constants that are only enclosed, which no expansion can follow.
+    let one = |x: &Expansion| Expansion::from(Interval::pi(x.bits())) / Expansion::pi(x.bits());
+    let f = |x: &Expansion| (x * one(x) - x.sin()) / x.square();
     let exact = |x: &Float| {
         let wide = Float::with_val(x.prec() + 2 * x.get_exp().unwrap_or(0).unsigned_abs(), x);
         Complex::from((wide.clone() - wide.clone().sin()) / wide.square())

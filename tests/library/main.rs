@@ -37,6 +37,8 @@ mod integrate {
     mod rules;
 }
 mod map;
+#[cfg(feature = "rug")]
+mod prover;
 mod sample;
 mod scalar;
 mod study;

@@ -5,19 +5,20 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use endfun::certify::Certificate;
-use endfun::enclosure::Interval;
-use endfun::rug::Float;
 use endfun::rug::float::Round;
-use endfun::{Approximant, Formula, Real};
+use endfun::rug::ops::Pow;
+use endfun::rug::{Float, Integer, Rational};
+use endfun::{Approximant, Formula, MapKind, Piece, Real};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Saved};
 use crate::fit::{exact_interval, report, summary};
-use crate::numbers::{Number, significant, with_values};
-use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, function};
+use crate::numbers::{Number, significant, unrounded, with_values};
+use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, formulas, function};
 use crate::output::{note, print_lines};
 use crate::progress::Bar;
+use crate::prove::parts;
 use crate::trace::Trace;
 
 #[derive(clap::Args)]
@@ -126,11 +127,32 @@ impl Job<'_> {
     /// The approximant is delivered if its bound meets the tolerance.
     fn fit_and_prove<V: Number>(&self, bits: u32, aim: Option<f64>) -> Outcome<Certificate> {
         let Arguments { problem, choices, output, .. } = self.arguments;
-        let fit = choices.apply(problem.fit::<V::Real>(bits, aim)?, bits)?;
-        let bar = Bar::new("samples");
-        let p = bar.watch(fit).run_formula::<V>(&self.formula)?;
-        let certificate = self.formula.certify(&p)?;
-        drop(bar);
+        let fit = |problem: &Problem, choices: &Choices| -> Outcome<Approximant<V>> {
+            let fit = choices.apply(problem.fit::<V::Real>(bits, aim)?, bits)?;
+            Ok(Bar::new("samples").watch(fit).run_formula::<V>(&self.formula)?)
+        };
+        // A fit may pass over a weak singularity, or take its end for regular. A proof cannot.
+        let again = |first: &Approximant<V>| {
+            let points = self.formula.breakpoints(&formulas(&problem.on).ok()?).ok()?;
+            let is_regular = |piece: &Piece<_>| {
+                use MapKind::*;
+                matches!(piece.map().kind(), Chebyshev | FoldedLeft | FoldedRight)
+            };
+            let differs =
+                points.len() > first.pieces().len() + 1 || first.pieces().iter().any(is_regular);
+            let is_free = choices.map.is_none() && choices.n.is_none() && !choices.no_split;
+            let on = points.iter().map(Formula::to_string).collect::<Vec<_>>().join(",");
+            let plain = Choices { shortest: false, no_split: true, ..choices.clone() };
+            let p = (differs && is_free)
+                .then(|| fit(&Problem { on, ..problem.clone() }, &plain))?
+                .ok()?;
+            Some((self.formula.certify(&p).ok()?, p))
+        };
+        let p = fit(problem, choices)?;
+        let (certificate, p) = match self.formula.certify(&p) {
+            Ok(certificate) => (certificate, p),
+            Err(error) => again(&p).ok_or(error)?,
+        };
         if self.verdict(&certificate).is_ok() {
             output.iter().try_for_each(|path| files::save(&p, path))?;
             self.print(&p, &certificate)?;
@@ -146,11 +168,9 @@ impl Job<'_> {
         let bound = significant(certificate.bound(), 3, Round::Up);
         let relative = significant(&certificate.relative_bound(), 3, Round::Up);
         let least = significant(&certificate.least_error(), 3, Round::Down);
-        let [re, im] = [certificate.integral().re(), certificate.integral().im()].map(outwards);
-        let parts = match self.formula.is_complex() {
-            true => vec![("integral_re", re), ("integral_im", im)],
-            false => vec![("integral", re)],
-        };
+        let parts = parts(certificate.integral(), self.formula.is_complex());
+        let exponents = certificate.weight_exponents();
+        let exponents: Vec<_> = exponents.iter().map(|pair| pair.each_ref().map(decimal)).collect();
         if self.arguments.json {
             let mut object = summary(p)?;
             let seconds = format!("{:.6}", self.start.elapsed().as_secs_f64());
@@ -162,26 +182,52 @@ impl Job<'_> {
             ];
             object.extend(numbers.map(|(name, number)| (name.to_owned(), number.into())));
             object.extend(parts.into_iter().map(|(name, ends)| (name.to_owned(), json!(ends))));
+            object.insert("weight_exponents".into(), json!(exponents));
+            object.insert("exceptions".into(), json!(certificate.exceptions()));
             return print_lines([Value::from(object)]);
         }
         let mut lines = report(p, self.start.elapsed())?;
         let [from, to] = exact_interval(p)?;
-        let claim = format!(
-            "|f - p| <= {bound} on all of [{from}, {to}], which is at most {relative} of max |f|"
-        );
-        lines.push(format!("{:<11} {claim}", "proved"));
+        let weights = weight_lines(p, &exponents)?;
+        let blows_up = exponents.iter().flatten().any(|exponent| exponent.starts_with('-'));
+        let size = if blows_up { "max |f| over the factors of w that blow up" } else { "max |f|" };
+        let but = match &certificate.exceptions()[..] {
+            [] => String::new(),
+            jumps => format!(" but the jumps at {}", jumps.join(", ")),
+        };
+        let claim = match weights.is_empty() {
+            true => format!("{bound} on all of [{from}, {to}]{but}, which"),
+            false => format!("{bound} * w on all of [{from}, {to}]{but}, where the number"),
+        };
+        lines.push(format!("{:<11} |f - p| <= {claim} is at most {relative} of {size}", "proved"));
+        lines.extend(weights);
         lines.extend(parts.iter().map(|(name, [low, high])| format!("{name:<11} [{low}, {high}]")));
         print_lines(lines)
     }
 }
 
-/// Both bounds, rounded outwards three digits beyond the first in which they may differ.
-fn outwards(interval: &Interval) -> [String; 2] {
-    let size = interval.low().log2_abs().max(interval.high().log2_abs());
-    let shared = (size - interval.width().log2_abs()).max(0.0).min(interval.bits().into());
-    let digits = (shared * LOG10_2) as usize + 4;
-    [
-        significant(interval.low(), digits, Round::Down),
-        significant(interval.high(), digits, Round::Up),
-    ]
+/// A number whose denominator divides a power of ten, with all its digits.
+fn decimal(number: &Rational) -> String {
+    let is_whole = |places: &u32| (number.clone() * Integer::from(10).pow(places)).is_integer();
+    let places = (0..=number.denom().significant_bits()).find(is_whole).unwrap_or(0);
+    let scaled = number.clone().abs() * Integer::from(10).pow(places);
+    let digits = format!("{:0>width$}", scaled.to_string(), width = places as usize + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places as usize);
+    let (sign, point) = (if *number < 0 { "-" } else { "" }, if places > 0 { "." } else { "" });
+    format!("{sign}{whole}{point}{fraction}")
+}
+
+/// The lines that state a claim with a weight, one for each piece that has one.
+fn weight_lines<V: Number>(p: &Approximant<V>, exponents: &[[String; 2]]) -> Outcome<Vec<String>> {
+    let weighted = p.pieces().iter().zip(exponents).filter(|pair| pair.1 != &["0", "0"]);
+    let line = |(piece, [left, right]): (&Piece<V::Real>, &[String; 2])| {
+        let ([a, b], unit) = (piece.exact_interval()?, unrounded(piece.unit()));
+        let t = match piece.interval().map(Real::is_finite) {
+            [true, true] => format!("(x - ({a}))/(({b}) - ({a}))"),
+            [true, false] => format!("1 - {unit}/(x - ({a}) + {unit})"),
+            [false, _] => format!("{unit}/(({b}) - x + {unit})"),
+        };
+        Ok(format!("{:<11} w = t^({left}) * (1-t)^({right}) on [{a}, {b}], with t = {t}", ""))
+    };
+    weighted.map(line).collect()
 }

@@ -11,6 +11,8 @@ pub enum Failure {
     Library(Error),
     /// Bad input that the library never saw.
     Input(String),
+    /// A proof that left something undecided.
+    Unproved(String),
 }
 
 impl Failure {
@@ -22,6 +24,7 @@ impl Failure {
     pub fn status(&self) -> u8 {
         match self {
             Failure::Library(error) if !error.is_bad_input() => 1,
+            Failure::Unproved(_) => 1,
             Failure::Library(_) | Failure::Input(_) => 2,
         }
     }
@@ -31,7 +34,7 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Failure::Library(error) => write!(f, "{error}{}", flag_for(error)),
-            Failure::Input(message) => f.write_str(message),
+            Failure::Input(message) | Failure::Unproved(message) => f.write_str(message),
         }
     }
 }

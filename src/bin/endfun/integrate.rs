@@ -16,6 +16,9 @@ use crate::trace::Trace;
 pub struct Arguments {
     /// A formula in x, such as 'log(x)/sqrt(1-x)'
     expr: String,
+    /// Print a proved enclosure
+    #[arg(long, conflicts_with_all = ["max_n", "plot"])]
+    prove: bool,
     /// The highest degree to try
     #[arg(long, value_name = "N")]
     max_n: Option<usize>,
@@ -35,6 +38,9 @@ const SPARE_DIGITS: f64 = 1.5;
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.trace.start();
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
+    if arguments.prove {
+        return crate::prove::integral(&formula, problem, &arguments.layout);
+    }
     let asked = problem.digits()?.or(problem.bits.is_none().then_some(DEFAULT_DIGITS));
     let is_complex = formula.is_complex() || formulas(&problem.on)?.iter().any(Formula::is_complex);
     let attempt = |digits| {

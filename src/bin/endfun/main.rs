@@ -13,6 +13,8 @@ mod output;
 mod plot;
 mod points;
 mod progress;
+mod prove;
+mod range;
 mod roots;
 mod study;
 mod trace;
@@ -35,6 +37,8 @@ enum Command {
     Integrate(integrate::Arguments),
     /// Find all roots of a real formula, printing only digits that are believed
     Roots(roots::Arguments),
+    /// Find the least and the greatest value of a real formula
+    Range(range::Arguments),
     /// Fit a formula, and prove a bound on the error and an enclosure of the integral
     Certify(certify::Arguments),
     /// Measure how the methods converge, and reproduce the paper
@@ -49,6 +53,7 @@ fn main() -> ExitCode {
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Integrate(arguments) => integrate::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
+        Command::Range(arguments) => range::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Study(command) => study::run(&command),
     };

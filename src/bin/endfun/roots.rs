@@ -15,6 +15,9 @@ use crate::trace::Trace;
 pub struct Arguments {
     /// A real formula in x, such as 'sqrt(x)*cos(1000*x)'
     expr: String,
+    /// Print an interval round each root, with a proof that there is no other
+    #[arg(long, conflicts_with_all = ["plot", "map", "n", "length", "alpha", "max_n"])]
+    prove: bool,
     #[command(flatten)]
     plot: Plot,
     #[command(flatten)]
@@ -37,6 +40,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
         return Err(Failure::Input(format!(
             "the formula {formula} is complex, but roots needs a real one"
         )));
+    }
+    if arguments.prove {
+        return crate::prove::roots(&formula, problem, &arguments.layout);
     }
     let attempt = |digits| {
         problem.at_enough_bits(digits, true, |bits, digits| match bits {

@@ -1,81 +1,111 @@
-//! Constants that know when they are exactly zero, as `0.1 − 1/10`, `sin π` and `(√2)² − 2` are.
+//! Constants that know when they are exactly zero, as `0.1 − 1/10`, `sin π` and `e^(log 2) − 2` are.
 
-use rug::ops::Pow;
-use rug::{Integer, Rational};
+use std::borrow::Cow;
+use std::sync::Arc;
 
-use crate::enclosure::{ComplexInterval, Function, Interval, Number};
+use rug::Rational;
 
-/// Exact values are given up beyond this many bits.
-const EXACT_BITS: u64 = 1 << 14;
-/// The highest power that is taken exactly.
-const HIGHEST_DEGREE: u32 = 64;
-
-/// An irrational number whose powers are followed.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Unit {
-    Pi,
-    E,
-    /// The square root of a positive number.
-    Root(Rational),
-}
-
-/// `ratio · unit^degree`, or only the ratio. The degree is not zero, and is 1 for a root.
-#[derive(Clone, Debug)]
-struct Exact {
-    ratio: Rational,
-    power: Option<(Unit, i32)>,
-}
+use super::form::{Form, MOST_BITS, size_in_bits};
+use crate::enclosure::{ComplexInterval, Flaw, Function, Interval, Number};
 
 #[derive(Clone, Debug)]
-pub(super) struct Constant {
-    pub(super) value: ComplexInterval,
-    exact: Option<Exact>,
+pub(super) enum Constant {
+    /// With the precision at which it is enclosed.
+    Rational(Rational, u32),
+    Other(Arc<Other>),
 }
 
-fn size_in_bits(ratio: &Rational) -> u64 {
-    u64::from(ratio.numer().significant_bits()) + u64::from(ratio.denom().significant_bits())
+#[derive(Debug)]
+pub(super) struct Other {
+    value: ComplexInterval,
+    form: Option<Form>,
+    /// A form that vanishes, by the definition of a name in this constant.
+    zero: Option<Arc<Form>>,
 }
 
 impl Constant {
-    /// An enclosure that is a single real number is exact.
-    pub(super) fn new(value: ComplexInterval) -> Self {
-        let low = value.re.low();
-        let modest = low.get_exp().is_none_or(|size| u64::from(size.unsigned_abs()) < EXACT_BITS);
-        let is_exact = modest && value.is_real() && value.re.is_point();
-        let ratio = is_exact.then(|| low.to_rational()).flatten();
-        Constant { value, exact: ratio.map(|ratio| Exact { ratio, power: None }) }
-    }
-
-    /// `ratio · unit^degree`.
-    pub(super) fn exactly(mut ratio: Rational, power: Option<(Unit, i32)>, bits: u32) -> Self {
-        let power = match power {
-            Some((Unit::Root(square), degree)) => {
-                ratio *= Rational::from((&square).pow(degree.div_euclid(2)));
-                Some((Unit::Root(square), degree.rem_euclid(2)))
-            }
-            other => other,
-        };
-        let power = power.filter(|(_, degree)| *degree != 0 && !ratio.is_zero());
-        let mut value = Interval::new(&ratio, bits);
-        if let Some((unit, degree)) = &power {
-            let unit = match unit {
-                Unit::Pi => Interval::pi(bits),
-                Unit::E => value.int(1).exp(),
-                Unit::Root(square) => Interval::new(square, bits).sqrt(),
-            };
-            value = value * unit.powi(*degree);
+    /// A number with a fault has no form, and one whose enclosure is a real point is rational.
+    fn from_parts(value: ComplexInterval, form: Option<Form>, zero: Option<Arc<Form>>) -> Self {
+        let mut form = form.filter(|_| value.fault().is_none());
+        if let Some(zero) = &zero {
+            form = form.map(|form| form.reduced(zero));
         }
-        let modest = size_in_bits(&ratio) <= EXACT_BITS
-            && power.as_ref().is_none_or(|(_, degree)| degree.unsigned_abs() <= HIGHEST_DEGREE);
-        Constant { value: value.into(), exact: modest.then_some(Exact { ratio, power }) }
+        let low = value.re.low();
+        let modest = low.get_exp().is_none_or(|size| u64::from(size.unsigned_abs()) < MOST_BITS);
+        let point = (modest && value.is_real() && value.re.is_point()).then(|| low.to_rational());
+        match point.flatten().or_else(|| form.as_ref()?.rational()) {
+            Some(ratio) => Constant::Rational(ratio, value.bits()),
+            None => Constant::Other(Arc::new(Other { value, form, zero })),
+        }
     }
 
-    pub(super) fn zero(bits: u32) -> Self {
-        Self::exactly(Rational::new(), None, bits)
+    pub(super) fn new(value: ComplexInterval) -> Self {
+        Self::from_parts(value, None, None)
+    }
+
+    pub(super) fn exactly(ratio: impl Into<Rational>, bits: u32) -> Self {
+        let ratio = ratio.into();
+        if size_in_bits(&ratio) <= MOST_BITS {
+            return Constant::Rational(ratio, bits);
+        }
+        let value = Interval::new(&ratio, bits).into();
+        Constant::Other(Arc::new(Other { value, form: None, zero: None }))
+    }
+
+    /// The number that `name` stands for, at which `function` vanishes if one is given.
+    pub(super) fn named(
+        value: Interval,
+        name: &str,
+        function: impl FnOnce(&Self) -> Option<Self>,
+    ) -> Self {
+        let named = |zero| Self::from_parts(value.clone().into(), Some(Form::named(name)), zero);
+        named(function(&named(None)).and_then(|zero| zero.form()).map(Arc::new))
+    }
+
+    pub(super) fn bits(&self) -> u32 {
+        match self {
+            Constant::Rational(_, bits) => *bits,
+            Constant::Other(other) => other.value.bits(),
+        }
+    }
+
+    pub(super) fn int(&self, value: i64) -> Self {
+        Self::exactly(value, self.bits())
+    }
+
+    pub(super) fn value(&self) -> Cow<'_, ComplexInterval> {
+        match self {
+            Constant::Rational(ratio, bits) => Cow::Owned(Interval::new(ratio, *bits).into()),
+            Constant::Other(other) => Cow::Borrowed(&other.value),
+        }
+    }
+
+    fn form(&self) -> Option<Form> {
+        match self {
+            Constant::Rational(ratio, _) => Some(ratio.clone().into()),
+            Constant::Other(other) => other.form.clone(),
+        }
+    }
+
+    /// The result `value` of an operation, with the form that `rule` makes of the operands' forms.
+    fn derived(
+        operands: &[&Self],
+        value: ComplexInterval,
+        rule: impl FnOnce(Vec<Form>) -> Option<Form>,
+    ) -> Self {
+        let zero = operands.iter().find_map(|operand| match operand {
+            Constant::Rational(..) => None,
+            Constant::Other(other) => other.zero.clone(),
+        });
+        let forms: Option<Vec<_>> = operands.iter().map(|operand| operand.form()).collect();
+        Self::from_parts(value, forms.and_then(rule), zero)
     }
 
     pub(super) fn rational(&self) -> Option<&Rational> {
-        self.exact.as_ref().filter(|exact| exact.power.is_none()).map(|exact| &exact.ratio)
+        match self {
+            Constant::Rational(ratio, _) => Some(ratio),
+            Constant::Other(_) => None,
+        }
     }
 
     /// Whether this is known to be exactly that integer.
@@ -83,35 +113,17 @@ impl Constant {
         self.rational().is_some_and(|ratio| *ratio == whole)
     }
 
-    fn bits_with(&self, other: &Self) -> u32 {
-        self.value.bits().max(other.value.bits())
+    pub(super) fn is_real(&self) -> bool {
+        self.rational().is_some() || self.value().is_real()
     }
 
-    pub(super) fn negative(self) -> Self {
-        let exact = self.exact.map(|Exact { ratio, power }| Exact { ratio: -ratio, power });
-        Constant { value: -self.value, exact }
+    pub(super) fn may_be_zero(&self) -> bool {
+        self.rational().map_or_else(|| self.value().least().is_zero(), Rational::is_zero)
     }
 
-    pub(super) fn plus(&self, other: &Self) -> Self {
-        match (&self.exact, &other.exact) {
-            (Some(a), Some(b)) if a.power == b.power || self.is(0) || other.is(0) => {
-                let power = a.power.clone().or_else(|| b.power.clone());
-                Self::exactly((&a.ratio + &b.ratio).into(), power, self.bits_with(other))
-            }
-            _ => Self::new(&self.value + &other.value),
-        }
-    }
-
-    pub(super) fn times(&self, other: &Self) -> Self {
-        let exact = self.exact.as_ref().zip(other.exact.as_ref()).and_then(|(a, b)| {
-            let power = match (&a.power, &b.power) {
-                (Some((unit, j)), Some((same, k))) if unit == same => Some((unit.clone(), j + k)),
-                (Some(_), Some(_)) => return None,
-                (power, None) | (None, power) => power.clone(),
-            };
-            Some(Self::exactly((&a.ratio * &b.ratio).into(), power, self.bits_with(other)))
-        });
-        exact.unwrap_or_else(|| Self::new(&self.value * &other.value))
+    /// The sign of the real part, or 0 if that cannot be told from zero.
+    pub(super) fn sign(&self) -> i32 {
+        self.rational().map_or_else(|| self.value().strict_sign(), |ratio| ratio.cmp0() as i32)
     }
 
     /// The numerator and denominator, if this is a ratio of small integers.
@@ -119,56 +131,116 @@ impl Constant {
         self.rational().and_then(|ratio| ratio.numer().to_i32().zip(ratio.denom().to_u32()))
     }
 
+    pub(super) fn whole(&self) -> Option<i32> {
+        self.small_ratio().filter(|ratio| ratio.1 == 1).map(|ratio| ratio.0)
+    }
+
     /// The principal value of `base^self`.
-    pub(super) fn raise(&self, base: &ComplexInterval) -> ComplexInterval {
+    pub(super) fn raise_box(&self, base: &ComplexInterval) -> ComplexInterval {
         match self.small_ratio() {
             Some((numerator, denominator)) => base.pow_ratio(numerator, denominator),
-            None => base.pow(&self.value),
+            None => base.pow(&self.value()),
         }
     }
+}
 
-    pub(super) fn power(&self, exponent: &Self) -> Self {
-        let bits = self.value.bits();
-        match (&self.exact, exponent.small_ratio()) {
-            (Some(Exact { ratio, power }), Some((whole, 1)))
-                if !ratio.is_zero() && whole.unsigned_abs() <= HIGHEST_DEGREE =>
-            {
-                let power = power.clone().map(|(unit, degree)| (unit, degree * whole));
-                Self::exactly(ratio.pow(whole).into(), power, bits)
+impl Number for Constant {
+    fn from_interval(value: Interval) -> Self {
+        Self::new(value.into())
+    }
+    fn from_rational(value: &Rational, bits: u32) -> Self {
+        Self::exactly(value, bits)
+    }
+    fn pi(bits: u32) -> Self {
+        Self::from_parts(Interval::pi(bits).into(), Some(Form::pi()), None)
+    }
+    fn i(bits: u32) -> Self {
+        Self::from_parts(ComplexInterval::i(bits), Some(Form::i()), None)
+    }
+    fn flaw(&self) -> Option<Flaw> {
+        self.rational().map_or_else(|| self.value().flaw(), |_| None)
+    }
+    fn aimed(self, bits: u32) -> Self {
+        match self {
+            Constant::Rational(ratio, _) => Constant::Rational(ratio, bits),
+            Constant::Other(other) => {
+                let Other { value, form, zero } = &*other;
+                Self::from_parts(value.clone().aimed(bits), form.clone(), zero.clone())
             }
-            (Some(Exact { ratio, power: None }), Some((1, 2))) if *ratio > 0 => {
-                // √(a/b) = √(ab)/b.
-                let square = Integer::from(ratio.numer() * ratio.denom());
-                let scale = Rational::from(ratio.denom()).recip();
-                if square.is_perfect_square() {
-                    Self::exactly(scale * square.sqrt(), None, bits)
-                } else {
-                    Self::exactly(scale, Some((Unit::Root(square.into()), 1)), bits)
-                }
-            }
-            _ => Self::new(exponent.raise(&self.value)),
         }
     }
+    fn negative(self) -> Self {
+        match self {
+            Constant::Rational(ratio, bits) => Constant::Rational(-ratio, bits),
+            other => other.times(&other.int(-1)),
+        }
+    }
+    fn plus(&self, other: &Self) -> Self {
+        match self.rational().zip(other.rational()) {
+            Some((a, b)) => Self::exactly(a + b, self.bits().max(other.bits())),
+            None if other.is(0) => self.clone(),
+            None if self.is(0) => other.clone(),
+            None => Self::derived(&[self, other], &*self.value() + &*other.value(), |mut forms| {
+                forms.swap_remove(0).plus(&forms[0]).modest()
+            }),
+        }
+    }
+    fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.clone().negative())
+    }
+    fn times(&self, other: &Self) -> Self {
+        match self.rational().zip(other.rational()) {
+            Some((a, b)) => Self::exactly(a * b, self.bits().max(other.bits())),
+            None if other.is(1) => self.clone(),
+            None if self.is(1) => other.clone(),
+            None => Self::derived(&[self, other], &*self.value() * &*other.value(), |forms| {
+                forms[0].times(&forms[1])
+            }),
+        }
+    }
+    fn over(&self, other: &Self) -> Self {
+        self.times(&other.power_ratio(-1, 1))
+    }
+    fn power(&self, exponent: &Self) -> Self {
+        match self {
+            _ if exponent.is(1) => self.clone(),
+            Constant::Rational(ratio, bits) if exponent.is(-1) && !ratio.is_zero() => {
+                Constant::Rational(ratio.clone().recip(), *bits)
+            }
+            _ => Self::derived(&[self, exponent], exponent.raise_box(&self.value()), |forms| {
+                forms[0].power(&forms[1])
+            }),
+        }
+    }
+    fn power_ratio(&self, numerator: i32, denominator: u32) -> Self {
+        self.power(&Self::exactly((numerator, denominator), self.bits()))
+    }
+    fn call(function: Function, arguments: &[&Self]) -> Self {
+        use Function::*;
+        let (z, one) = (arguments[0], arguments[0].int(1));
+        let sign = if matches!(function, Abs | Cbrt) && z.is_real() { z.sign() } else { 0 };
+        let signed = |number: &Self| number.times(&z.int(sign.into()));
+        match function {
+            Sqrt => return z.power_ratio(1, 2),
+            Abs if sign != 0 => return signed(z),
+            Cbrt if sign != 0 => return signed(&signed(z).power_ratio(1, 3)),
+            Cot => return z.apply(Cos).over(&z.apply(Sin)),
+            _ => {}
+        }
+        let values: Vec<_> = arguments.iter().map(|argument| argument.value()).collect();
+        let value =
+            ComplexInterval::call(function, &values.iter().map(|v| &**v).collect::<Vec<_>>());
+        // These have their values from their own enclosures, which do not cancel.
+        let rewritten = match function {
+            ExpM1 => z.apply(Exp).minus(&one).form(),
+            Ln1p => z.plus(&one).apply(Ln).form(),
+            Tan => z.apply(Sin).over(&z.apply(Cos)).form().filter(|_| is_rational_angle(z)),
+            _ => None,
+        };
+        Self::derived(arguments, value, |forms| rewritten.or_else(|| Form::call(function, forms)))
+    }
+}
 
-    pub(super) fn apply(&self, function: Function) -> Self {
-        use Function::{Cos, Exp, Ln, Sin, Sqrt};
-        let bits = self.value.bits();
-        let whole = |value: i32| Self::exactly(value.into(), None, bits);
-        match (function, &self.exact, self.small_ratio()) {
-            (Sqrt, ..) => self.power(&Self::exactly((1, 2).into(), None, bits)),
-            (Exp, _, Some((degree, 1))) if degree.unsigned_abs() <= HIGHEST_DEGREE => {
-                Self::exactly(1.into(), Some((Unit::E, degree)), bits)
-            }
-            (Ln, Some(Exact { ratio, power: Some((Unit::E, degree)) }), _) if *ratio == 1 => {
-                whole(*degree)
-            }
-            (Sin | Cos, Some(Exact { ratio, power: Some((Unit::Pi, 1)) }), _)
-                if *ratio.denom() <= 2 =>
-            {
-                let quarter_turns = (ratio.clone() * 2_u32).numer().mod_u(4) as usize;
-                whole([0, 1, 0, -1, 0][quarter_turns + usize::from(function == Cos)])
-            }
-            _ => Self::new(self.value.apply(function)),
-        }
-    }
+fn is_rational_angle(angle: &Constant) -> bool {
+    angle.over(&Constant::pi(angle.bits())).rational().is_some()
 }

@@ -1,23 +1,36 @@
 //! Enclosures that know how they behave at an end of the interval.
 //!
-//! A value is held as `c + dᵖ·u` beside its plain enclosure, where `d = e^ℓ` is the distance to the
-//! end, `c` is a constant, `p` is rational and `u` is enclosed. Powers and logarithms of `d` are
-//! taken through `ℓ`. That lets `d` wind round the end without meeting a cut, and lets `d` tend to
-//! zero without `0·∞`.
+//! A value is held as a series in the distance `d = e^ℓ` to the end, with exact coefficients and an
+//! enclosed remainder, beside its plain enclosure. Powers and logarithms of `d` are taken through
+//! `ℓ`. That lets `d` wind round the end without meeting a cut, and lets `d` tend to zero without
+//! `0·∞`. `docs/expansions.md` has the rules and their proofs.
 //!
-//! Off the real axis, which branch an operation takes depends on `c` and `p` alone, and they never
-//! depend on the box. So all boxes of one precision enclose one and the same function of `ℓ`.
+//! Off the real axis, which rule an operation takes depends on exact data, or on a strict sign that
+//! two boxes with a common point must share. So a connected set of boxes of one precision, none with
+//! a fault, encloses one and the same function.
 
+mod arithmetic;
 mod constant;
+mod ends;
+mod form;
+mod frame;
+mod mirror;
+mod pointwise;
 mod rules;
+mod series;
+mod steep;
+mod taylor;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rug::Rational;
 
-use super::function::Rule;
 use super::{ComplexInterval, Flaw, Function, Interval, Number};
-use constant::{Constant, Unit};
+use constant::Constant;
+pub(crate) use frame::Frame;
+pub(crate) use mirror::Mirrored;
+use series::Series;
 
 /// The argument and the result of a function that is to be [certified](crate::certify).
 ///
@@ -42,89 +55,29 @@ pub struct Expansion(Shape);
 #[derive(Clone, Debug)]
 enum Shape {
     Constant(Constant),
-    /// Nothing is known but the enclosure: `c = 0` and `p = 0`.
+    /// Nothing is known but the enclosure.
     Plain(ComplexInterval),
     Series(Box<Series>),
+    Steep(Box<Steep>),
+    /// The values and the derivatives on a real interval. The second alone may have a fault.
+    Sloped(Box<[ComplexInterval; 2]>),
+    /// An enclosure that may span a jump, and so says nothing of analyticity.
+    Rough(ComplexInterval),
 }
 
-/// `value = lead + term`. The order is not zero, and if it is negative the lead is zero.
+/// `value = exp(exponent)·factor`. The exponent is real for real `d`, and unbounded at the end.
 #[derive(Clone, Debug)]
-struct Series {
+struct Steep {
+    exponent: Expansion,
+    factor: Expansion,
     value: ComplexInterval,
-    lead: Constant,
-    term: Term,
     frame: Arc<Frame>,
 }
 
-/// `d^order · factor`.
-#[derive(Clone, Debug)]
-struct Term {
-    order: Rational,
-    factor: ComplexInterval,
-}
-
-/// Where an expansion holds: enclosures of `ℓ` and of `d = e^ℓ`. A real `ℓ` may reach to −∞.
-#[derive(Debug)]
-pub(crate) struct Frame {
-    pub(crate) log: ComplexInterval,
-    pub(crate) distance: ComplexInterval,
-}
-
-impl Frame {
-    pub(crate) fn from_log(log: ComplexInterval) -> Self {
-        Frame { distance: log.exp(), log }
-    }
-
-    /// `d^order`.
-    fn power(&self, order: &Rational) -> ComplexInterval {
-        match order {
-            _ if order.is_zero() => self.log.int(1),
-            _ if order == Rational::ONE => self.distance.clone(),
-            _ => self.log.times_real(&Interval::new(order, self.log.bits())).exp(),
-        }
-    }
-
-    fn add(&self, a: Term, b: Term) -> Term {
-        let (lower, higher) = if a.order <= b.order { (a, b) } else { (b, a) };
-        let factor = lower.factor + higher.factor * self.power(&(higher.order - &lower.order));
-        Term { order: lower.order, factor }
-    }
-
-    /// `u` from its definition, `(value − c)·d^−p`.
-    fn factor(
-        &self,
-        value: &ComplexInterval,
-        lead: &Constant,
-        order: &Rational,
-    ) -> ComplexInterval {
-        (value - &lead.value) * self.power(&-order.clone())
-    }
-
-    /// The expansion `lead + term`, of which `value` is another enclosure. Either may have a fault.
-    fn expansion(
-        self: &Arc<Self>,
-        lead: Constant,
-        term: Term,
-        value: ComplexInterval,
-    ) -> Expansion {
-        if !lead.value.is_finite() {
-            return Expansion::plain(value);
-        }
-        let (lead, mut term) = if term.order <= 0 && !lead.is(0) {
-            let whole = self.add(term, Term { order: Rational::new(), factor: lead.value });
-            (Constant::zero(value.bits()), whole)
-        } else {
-            (lead, term)
-        };
-        let value = value.meet(&lead.value + self.power(&term.order) * &term.factor);
-        let is_useless = self.log.is_real() && value.is_finite() && !term.factor.is_finite();
-        if term.order.is_zero() || value.fault().is_some() || is_useless {
-            return Expansion::plain(value);
-        }
-        if term.factor.fault().is_some() {
-            term.factor = self.factor(&value, &lead, &term.order);
-        }
-        Expansion(Shape::Series(Box::new(Series { value, lead, term, frame: self.clone() })))
+impl ComplexInterval {
+    /// The sign that the real part has throughout, or 0.
+    pub(crate) fn strict_sign(&self) -> i32 {
+        i32::from(self.re.low > 0) - i32::from(self.re.high < 0)
     }
 }
 
@@ -160,17 +113,20 @@ impl Expansion {
 
     /// The constant π, which is known exactly.
     pub fn pi(bits: u32) -> Self {
-        Self::constant(Constant::exactly(1.into(), Some((Unit::Pi, 1)), bits))
+        Self::constant(Constant::pi(bits))
     }
 
     /// The imaginary unit.
     pub fn i(bits: u32) -> Self {
-        ComplexInterval::i(bits).into()
+        Self::constant(Constant::i(bits))
     }
 
     /// The precision to which results are rounded, and at which constants should be made.
     pub fn bits(&self) -> u32 {
-        self.value().bits()
+        match &self.0 {
+            Shape::Constant(constant) => constant.bits(),
+            _ => self.value().bits(),
+        }
     }
 
     functions! {
@@ -211,11 +167,9 @@ impl Expansion {
 
     /// As [`ComplexInterval::pow`].
     pub fn pow(&self, exponent: &Self) -> Self {
-        match (&self.0, &exponent.0) {
-            (Shape::Constant(base), Shape::Constant(power)) => Self::constant(base.power(power)),
-            (Shape::Plain(base), Shape::Constant(power)) => Self::plain(power.raise(base)),
-            (Shape::Series(base), Shape::Constant(power)) => base.power(power),
-            _ => (exponent * self.ln()).exp(),
+        match &exponent.0 {
+            Shape::Constant(power) => self.raised(power),
+            _ => self.varying_power(exponent),
         }
     }
 
@@ -228,103 +182,37 @@ impl Expansion {
         Expansion(Shape::Plain(value))
     }
 
-    /// The distance `d` itself.
-    pub(crate) fn distance(frame: Frame) -> Self {
-        let (frame, term) = (Arc::new(frame), |factor| Term { order: 1.into(), factor });
-        let (one, distance) = (frame.log.int(1), frame.distance.clone());
-        match frame.log.fault() {
-            Some(_) => Self::plain(frame.log.clone()),
-            None => frame.expansion(Constant::zero(one.bits()), term(one), distance),
-        }
-    }
-
-    pub(crate) fn value(&self) -> &ComplexInterval {
-        match &self.0 {
-            Shape::Constant(Constant { value, .. }) | Shape::Plain(value) => value,
+    /// The plain enclosure. Round the end itself it may have a fault where the expansion has none.
+    pub(crate) fn value(&self) -> Cow<'_, ComplexInterval> {
+        Cow::Borrowed(match &self.0 {
+            Shape::Constant(constant) => return constant.value(),
+            Shape::Plain(value) | Shape::Rough(value) => value,
             Shape::Series(series) => &series.value,
-        }
-    }
-
-    pub(super) fn int(&self, value: i64) -> Self {
-        Self::from_rational(&value.into(), self.bits())
-    }
-
-    /// `c`, and `dᵖ·u` unless this is a constant.
-    fn split(&self) -> (Constant, Option<Term>) {
-        match &self.0 {
-            Shape::Constant(constant) => (constant.clone(), None),
-            Shape::Plain(_) => (Constant::zero(self.bits()), Some(self.leading())),
-            Shape::Series(series) => (series.lead.clone(), Some(series.term.clone())),
-        }
-    }
-
-    /// The whole value as one term.
-    fn leading(&self) -> Term {
-        match &self.0 {
-            Shape::Series(series) if series.lead.is(0) => series.term.clone(),
-            _ => Term { order: Rational::new(), factor: self.value().clone() },
-        }
-    }
-
-    /// An operation with this `value`. For constants it is `on_leads`; otherwise `terms` lists what
-    /// the result has beyond that.
-    fn combine(
-        &self,
-        other: &Self,
-        value: ComplexInterval,
-        on_leads: fn(&Constant, &Constant) -> Constant,
-        terms: impl FnOnce(Option<Term>, (&Constant, Option<Term>)) -> [Option<Term>; 2],
-    ) -> Self {
-        let frame = match (&self.0, &other.0) {
-            (Shape::Constant(a), Shape::Constant(b)) => return Self::constant(on_leads(a, b)),
-            _ if value.fault().is_some() => return Self::plain(value),
-            (Shape::Series(series), _) | (_, Shape::Series(series)) => &series.frame,
-            _ => return Self::plain(value),
-        };
-        let ((first_lead, first), (second_lead, second)) = (self.split(), other.split());
-        let terms = terms(first, (&second_lead, second)).into_iter().flatten();
-        match terms.reduce(|a, b| frame.add(a, b)) {
-            Some(term) => frame.expansion(on_leads(&first_lead, &second_lead), term, value),
-            None => Self::constant(on_leads(&first_lead, &second_lead)),
-        }
-    }
-
-    pub(super) fn sum(&self, other: &Self) -> Self {
-        let value = self.value() + other.value();
-        self.combine(other, value, Constant::plus, |first, (_, second)| [first, second])
-    }
-
-    pub(super) fn difference(&self, other: &Self) -> Self {
-        self + -other
-    }
-
-    /// `ab − c₁c₂ = (a − c₁)c₂ + a(b − c₂)`.
-    pub(super) fn product(&self, other: &Self) -> Self {
-        let value = self.value() * other.value();
-        self.combine(other, value, Constant::times, |first, (second_lead, second)| {
-            let scaled = |term: Term| Term { factor: term.factor * &second_lead.value, ..term };
-            let mixed = |term: Term| {
-                let whole = self.leading();
-                Term { order: whole.order + term.order, factor: whole.factor * term.factor }
-            };
-            [first.filter(|_| !second_lead.is(0)).map(scaled), second.map(mixed)]
+            Shape::Steep(steep) => &steep.value,
+            Shape::Sloped(pair) => &pair[0],
         })
     }
 
-    pub(super) fn quotient(&self, other: &Self) -> Self {
-        self * other.recip()
+    fn frame(&self) -> Option<&Arc<Frame>> {
+        match &self.0 {
+            Shape::Series(series) => Some(&series.frame),
+            Shape::Steep(steep) => Some(&steep.frame),
+            _ => None,
+        }
     }
 
-    pub(super) fn negated(self) -> Self {
-        Expansion(match self.0 {
-            Shape::Constant(constant) => Shape::Constant(constant.negative()),
-            Shape::Plain(value) => Shape::Plain(-value),
-            Shape::Series(series) => {
-                let Series { value, lead, term, frame } = *series;
-                let (lead, term) = (lead.negative(), Term { factor: -term.factor, ..term });
-                Shape::Series(Box::new(Series { value: -value, lead, term, frame }))
-            }
-        })
+    fn as_constant(&self) -> Option<&Constant> {
+        if let Shape::Constant(constant) = &self.0 { Some(constant) } else { None }
+    }
+
+    pub(crate) fn int(&self, value: i64) -> Self {
+        Self::constant(Constant::exactly(value, self.bits()))
+    }
+
+    /// What an operation gives if one of its operands has a fault.
+    fn first_flaw(operands: &[&Self]) -> Option<Self> {
+        let flaw = operands.iter().find_map(|operand| operand.flaw())?;
+        Some(Self::plain(ComplexInterval::flawed(flaw, operands[0].bits())))
     }
 }
 
@@ -333,7 +221,11 @@ impl Number for Expansion {
         value.into()
     }
     fn from_rational(value: &Rational, bits: u32) -> Self {
-        Self::constant(Constant::exactly(value.clone(), None, bits))
+        Self::constant(Constant::exactly(value, bits))
+    }
+    fn named(value: Interval, name: &str, zero: impl FnOnce(&Self) -> Option<Self>) -> Self {
+        let at = |point: &Constant| zero(&Self::constant(point.clone()))?.as_constant().cloned();
+        Self::constant(Constant::named(value, name, at))
     }
     fn pi(bits: u32) -> Self {
         Expansion::pi(bits)
@@ -342,7 +234,11 @@ impl Number for Expansion {
         Expansion::i(bits)
     }
     fn flaw(&self) -> Option<Flaw> {
-        self.value().flaw()
+        match &self.0 {
+            Shape::Constant(constant) => constant.flaw(),
+            Shape::Series(series) => series.whole.factor.flaw().and(series.value.flaw()),
+            _ => self.value().flaw(),
+        }
     }
     /// Expansions are evaluated at one precision throughout.
     fn aimed(self, _: u32) -> Self {
@@ -352,18 +248,7 @@ impl Number for Expansion {
         self.value().truth()
     }
     fn call(function: Function, arguments: &[&Self]) -> Self {
-        if let [argument] = arguments {
-            return argument.by_rule(function);
-        }
-        let values: Vec<_> = arguments.iter().map(|argument| argument.value()).collect();
-        let value = ComplexInterval::call(function, &values);
-        if arguments.iter().all(|argument| matches!(argument.0, Shape::Constant(_))) {
-            value.into()
-        } else if function.row().rule == Rule::NotAnalytic {
-            Self::plain(value.unknown())
-        } else {
-            Self::plain(value)
-        }
+        Self::by_rule(function, arguments)
     }
     super::number::shared_operations!();
 }

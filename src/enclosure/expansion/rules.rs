@@ -1,147 +1,244 @@
-//! What each function makes of `c + dᵖ·u`.
+//! What each function makes of an expansion.
 
-use rug::Rational;
+use super::constant::Constant;
+use super::series::Series;
+use super::{Expansion, Shape, taylor};
+use crate::enclosure::function::Rule;
+use crate::enclosure::{ComplexInterval, Fault, Function, Number};
 
-use super::{Constant, Expansion, Series, Shape, Term};
-use crate::enclosure::function::Rule::*;
-use crate::enclosure::{ComplexInterval, Fault, Function, Interval, Number};
+use Function::*;
+
+/// The farthest pole of Γ that is followed.
+const MOST_SHIFTS: i32 = 200;
 
 impl Expansion {
-    /// A function of one argument, by the rule in its row.
-    pub(super) fn by_rule(&self, function: Function) -> Self {
-        match (&self.0, function.row().rule) {
-            (Shape::Constant(_) | Shape::Series(_), Quotient(above, below)) => {
-                self.apply(above) / self.apply(below)
-            }
-            (Shape::Constant(constant), _) => Self::constant(constant.apply(function)),
-            (_, NotAnalytic) => Self::plain(self.value().unknown()),
-            (Shape::Plain(value), _) => Self::plain(value.apply(function)),
-            (Shape::Series(series), _) => self.call_on_series(series, function),
+    pub(super) fn by_rule(function: Function, arguments: &[&Self]) -> Self {
+        let constants: Option<Vec<_>> = arguments.iter().map(|a| a.as_constant()).collect();
+        if let Some(constants) = constants {
+            return Self::constant(Constant::call(function, &constants));
+        } else if let Some(flawed) = Self::first_flaw(arguments) {
+            return flawed;
+        }
+        let plain = || Self::pointwise_call(function, arguments);
+        let varying: Vec<_> =
+            (0..arguments.len()).filter(|&k| arguments[k].as_constant().is_none()).collect();
+        let (index, argument) = (varying[0], arguments[varying[0]]);
+        let Some(frame) = argument.frame().filter(|_| varying.len() == 1) else { return plain() };
+        if function.row().rule == Rule::NotAnalytic {
+            return plain();
+        }
+        let principal = || plain().value().into_owned();
+        if let Some(result) = argument.rewritten(function) {
+            return result.or_principal(frame, principal());
+        } else if let Some(result) = argument.continued(function) {
+            return result.or_real(frame, principal);
+        }
+        match &argument.0 {
+            Shape::Series(series) => series.smooth(function, arguments, index, principal()),
+            _ if frame.is_real() && !argument.is_large() => Some(
+                argument.near_zero(function, arguments, index).or_principal(frame, principal()),
+            ),
+            _ => None,
+        }
+        .unwrap_or_else(plain)
+    }
+
+    fn limit(&self) -> Option<Constant> {
+        if let Shape::Series(series) = &self.0 { series.limit() } else { None }
+    }
+
+    /// The strict sign of the real part of `U` in `V = gauge·U`, for a real gauge, or else 0. It is
+    /// that of the real part of `V` at the real distances.
+    pub(super) fn sign_of_factor(&self) -> i32 {
+        match &self.0 {
+            Shape::Series(series) if !series.whole.gauge.order.is_real() => 0,
+            Shape::Series(series) => series.whole.factor.strict_sign(),
+            Shape::Steep(steep) => steep.factor.sign_of_factor(),
+            _ => self.value().strict_sign(),
         }
     }
 
-    /// A function with a branch point at `c` is rewritten, so that the root or the logarithm shows.
-    fn call_on_series(&self, series: &Series, function: Function) -> Self {
-        let (lead, Term { order, factor }) = (&series.lead, &series.term);
-        let pi = || Self::pi(self.bits());
-        match function.row().rule {
-            SquareRoot => self.pow_ratio(1, 2),
-            LogarithmToBase(base) => self.ln() / self.int(base).ln(),
-            Logarithm if lead.is(0) => series.logarithm(),
-            Homogeneous { order: root } if lead.is(0) => {
-                let order = order.clone() / root;
-                series.pure(Term { order, factor: factor.apply(function) }, |z| z.apply(function))
-            }
-            LogarithmOfOnePlus if lead.is(-1) => (self + 1).ln(),
-            InverseCosine if lead.is(1) => ((1 - self) / 2).sqrt().asin() * 2,
-            InverseCosine if lead.is(-1) => pi() - (-self).acos(),
-            InverseSine if lead.is(1) || lead.is(-1) => pi() / 2 - self.acos(),
-            InverseCosh if lead.is(1) => ((self - 1) / 2).sqrt().asinh() * 2,
-            InverseTanh if lead.is(1) || lead.is(-1) => ((self + 1).ln() - (1 - self).ln()) / 2,
-            _ if *order < 0 => Self::plain(series.value.apply(function)),
-            Stationary { slope, sign } if lead.apply(slope).is(0) => {
-                series.stationary(function, sign)
-            }
-            Plain => Self::plain(series.value.apply(function)),
-            _ => series.smooth(
-                lead.apply(function),
-                |z| z.apply(function),
-                |z, image| ComplexInterval::derivative(function, 0, &[z], &image),
-            ),
+    /// `rule(s·V, s)`, where the sign `s` makes the real part positive at the real distances.
+    fn on_right(&self, rule: impl FnOnce(Self, i32) -> Self) -> Self {
+        match self.sign_of_factor() {
+            0 => Self::plain(self.value().failing(Fault::BranchCut.possible())),
+            sign => rule(self * sign, sign),
         }
+    }
+
+    /// A function with no cut, by an identity that holds in the whole plane.
+    fn rewritten(&self, function: Function) -> Option<Self> {
+        let limit = self.limit();
+        let is_pole = |below| limit.as_ref().is_some_and(|limit| limit.apply(below).may_be_zero());
+        let halves = |sign: i32| (self.exp() + (-self).exp() * sign) / 2;
+        Some(match (function, &self.0) {
+            (Tan, _) if is_pole(Cos) => self.sin() / self.cos(),
+            (Cot, _) if limit.is_some() => self.cos() / self.sin(),
+            (Gamma, _) => {
+                // Γ(V) = Γ(V + n + 1)/(V(V + 1)…(V + n)) at the pole −n.
+                let pole = limit?.whole().filter(|whole| (-MOST_SHIFTS..=0).contains(whole))?;
+                (0..=-pole).fold((self + (1 - pole)).gamma(), |quotient, k| quotient / (self + k))
+            }
+            _ if !self.is_large() => return None,
+            (Exp, Shape::Series(series)) if series.frame.log.is_some() => {
+                series.steep_exponential()
+            }
+            (Exp, Shape::Steep(steep)) if steep.frame.is_real() && steep.value.is_real() => {
+                Self::steep(&steep.frame, self.clone(), self.int(1))
+            }
+            (ExpM1, _) => self.exp() - 1,
+            (Sinh, _) => halves(-1),
+            (Cosh, _) => halves(1),
+            (Tanh, _) => 1 - 2 / ((self * 2).exp() + 1),
+            _ => return None,
+        })
+    }
+
+    /// A function at a branch point or at infinity, by an identity that holds at the real distances
+    /// and shows the root or the logarithm.
+    fn continued(&self, function: Function) -> Option<Self> {
+        let limit = self.limit();
+        let at = |whole: i32| limit.as_ref().is_some_and(|limit| limit.is(whole));
+        let (is_large, pi) = (self.is_large(), || Self::pi(self.bits()));
+        let is_scaled = !matches!(&self.0, Shape::Series(series) if series.whole.gauge.is_one());
+        // log(V + √(V² + sign)), for V right of the imaginary axis.
+        let area = |v: Self, sign: i32| v.ln() + ((v.powi(-2) * sign + 1).sqrt() + 1).ln();
+        Some(match function {
+            Sqrt => self.pow_ratio(1, 2),
+            Abs => self.on_right(|v, _| v),
+            Cbrt => self.on_right(|v, sign| v.pow_ratio(1, 3) * sign),
+            Ln if is_scaled => self.logarithm()?,
+            Log2 if is_scaled => self.logarithm()? / self.int(2).ln(),
+            Log10 if is_scaled => self.logarithm()? / self.int(10).ln(),
+            Ln if self.is_beside_cut() => self.across_cut(|size, turn| size.ln() + turn),
+            Ln1p if at(-1) || is_large => (self + 1).ln(),
+            Acos if at(1) => ((1 - self) / 2).sqrt().asin() * 2,
+            Acos if at(-1) => pi() - (-self).acos(),
+            Asin if at(1) || at(-1) => pi() / 2 - self.acos(),
+            Acosh if at(1) => ((self - 1) / 2).sqrt().asinh() * 2,
+            Atanh if at(1) || at(-1) => ((self + 1).ln() - (1 - self).ln()) / 2,
+            _ if !is_large => return None,
+            Atan => self.on_right(|v, sign| (pi() / 2 - v.recip().atan()) * sign),
+            Asinh => self.on_right(|v, sign| area(v, 1) * sign),
+            Acosh if self.sign_of_factor() < 0 => Self::plain(self.value().unknown()),
+            Acosh => self.on_right(|v, _| area(v, -1)),
+            _ => self.far_out(function)?,
+        })
+    }
+
+    /// Whether the limit is real and negative, and the next term is not real.
+    pub(super) fn is_beside_cut(&self) -> bool {
+        let Shape::Series(series) = &self.0 else { return false };
+        let is_negative = series.limit().is_some_and(|limit| limit.is_real() && limit.sign() < 0);
+        is_negative && series.terms.exact.get(1).is_some_and(|next| !next.factor.is_real())
+    }
+
+    /// `rule(−V, ±iπ)`, by the side of the negative axis on which `V` lies at the real distances.
+    pub(super) fn across_cut(&self, rule: impl FnOnce(Self, Self) -> Self) -> Self {
+        let (i, limit) = (Self::i(self.bits()), self.limit().map_or(self.int(0), Self::constant));
+        ((limit - self) * &i).on_right(|_, sign| rule(-self, Self::pi(self.bits()) * &i * sign))
+    }
+
+    /// `log(dᵖΛᵐU) = −pΛ + m log Λ + log U` for a real `p`, and `log(exp(E)·U) = E + log U`.
+    fn logarithm(&self) -> Option<Self> {
+        let (gauge, frame) = match &self.0 {
+            Shape::Series(series) if series.whole.gauge.order.is_real() => {
+                (&series.whole.gauge, &series.frame)
+            }
+            Shape::Steep(steep) => return Some(&steep.exponent + steep.factor.ln()),
+            _ => return None,
+        };
+        let depth = Self::depth(frame);
+        let mut sum = self.unit().ln() - &depth * Self::constant(gauge.order.clone());
+        if !gauge.logs.is_zero() {
+            // For Λ ≥ 1, log Λ lies between 0 and Λ^(1/8)·8/e.
+            let slow = Self::plain(self.value().int(0).hull(&self.value().int(3)));
+            let twice = (slow * depth.pow_ratio(1, 8)).or_principal(frame, depth.value().ln());
+            sum = sum + twice * Self::from_rational(&gauge.logs, frame.bits());
+        }
+        Some(sum)
+    }
+
+    fn unit(&self) -> Self {
+        if let Shape::Series(series) = &self.0 { series.unit() } else { self.clone() }
+    }
+
+    /// A special function of a large real argument, by its leading behaviour.
+    fn far_out(&self, function: Function) -> Option<Self> {
+        let value = self.value();
+        if !(self.frame()?.is_real() && value.is_real() && value.least() >= 3) {
+            return None;
+        }
+        let (sign, pi) = (value.strict_sign(), Self::pi(self.bits()));
+        let share = Self::plain(value.int(0).hull(&value.int(1)));
+        // erfc V = exp(−V²)/(V√π)·(1 − θ/2V²) for V > 0, with 0 < θ < 1 (DLMF 7.12.1).
+        let complement =
+            |v: &Self| (-v.square()).exp() / (v * pi.sqrt()) * (1 - &share / (v.square() * 2));
+        Some(match function {
+            Erf => (1 - complement(&(self * sign))) * sign,
+            // log Γ(V) = (V − ½) log V − V + ½ log 2π + θ/12V (DLMF 5.6.1).
+            Gamma if sign > 0 => {
+                let exponent = (self * 2 - 1) / 2 * self.ln() - self + &share / (self * 12);
+                exponent.exp() * (&pi * 2).sqrt()
+            }
+            _ => return None,
+        })
+    }
+
+    /// A function of an exponentially small value: `g(V) = V·(a mean of g′)` if `g(0) = 0`.
+    fn near_zero(&self, function: Function, arguments: &[&Self], index: usize) -> Self {
+        let with = |argument: &Self| {
+            let mut arguments = arguments.to_vec();
+            arguments[index] = argument;
+            Self::by_rule(function, &arguments)
+        };
+        if !with(&self.int(0)).as_constant().is_some_and(|value| value.is(0)) {
+            return with(&self.flattened());
+        }
+        let segments = self.value().hull(&self.value().int(0));
+        self * Self::plain(with_box(arguments, index, &segments, |z| {
+            taylor::slope(function, z, index)
+        }))
     }
 }
 
+/// `work` on the values of the arguments, with one of them replaced.
+fn with_box<Y>(
+    arguments: &[&Expansion],
+    index: usize,
+    z: &ComplexInterval,
+    work: impl FnOnce(&[&ComplexInterval]) -> Y,
+) -> Y {
+    let values: Vec<_> = arguments.iter().map(|argument| argument.value()).collect();
+    let mut values: Vec<_> = values.iter().map(|value| &**value).collect();
+    values[index] = z;
+    work(&values)
+}
+
 impl Series {
-    /// The result `term` of a function with a branch point at `c = 0`. Its `principal` value is the
-    /// same function for real `ℓ` only.
-    fn pure(
-        &self,
-        term: Term,
-        principal: impl FnOnce(&ComplexInterval) -> ComplexInterval,
-    ) -> Expansion {
-        let value = if self.frame.log.is_real() {
-            principal(&self.value)
-        } else {
-            self.value.failing(Fault::BranchCut.possible())
-        };
-        self.frame.expansion(self.lead.clone(), term, value)
-    }
-
-    pub(super) fn power(&self, exponent: &Constant) -> Expansion {
-        let (bits, Term { order, factor }) = (self.value.bits(), &self.term);
-        if exponent.value.fault().is_some() {
-            return Expansion::plain(exponent.value.clone());
-        }
-        let whole = exponent.small_ratio().filter(|ratio| ratio.1 == 1).map(|ratio| ratio.0);
-        if !self.lead.is(0) {
-            let slope = |z: &ComplexInterval, image: ComplexInterval| match whole {
-                Some(whole @ 1..) => z.powi(whole - 1) * whole,
-                _ => image / z * &exponent.value,
-            };
-            return self.smooth(self.lead.power(exponent), |z| exponent.raise(z), slope);
-        }
-        let factor = exponent.raise(factor);
-        let term = match exponent.rational() {
-            Some(ratio) => Term { order: (order * ratio).into(), factor },
-            None => {
-                // The order is rounded down, and the factor takes the rest of the power.
-                let total = exponent.value.times_real(&Interval::new(order, bits));
-                let sixteenths = (total.re.low().to_f64() * 16.0).clamp(-1e9, 1e9).floor();
-                let order = Rational::from((sixteenths as i64, 16));
-                let rest = total - ComplexInterval::from_rational(&order, bits);
-                Term { order, factor: factor * (rest * &self.frame.log).exp() }
-            }
-        };
-        match whole {
-            Some(whole) => self.frame.expansion(self.lead.clone(), term, self.value.powi(whole)),
-            None => self.pure(term, |z| exponent.raise(z)),
-        }
-    }
-
-    /// `log(dᵖu) = pℓ + log u`.
-    fn logarithm(&self) -> Expansion {
-        let (log, bits) = (&self.frame.log, self.value.bits());
-        let order = Interval::new(&self.term.order, bits);
-        let rest = self.term.factor.ln();
-        let value = log.times_real(&order) + &rest;
-        if log.re.is_finite() || !log.is_real() || log.re.high > 0 {
-            return Expansion::plain(value);
-        }
-        // As ℓ → −∞ this is d^−ε times something bounded: ℓ·e^(εℓ) ∈ [−1/(eε), 0] for any ε > 0.
-        let depth = (-log.re.high.to_f64()).clamp(64.0, 1e9) as i64;
-        let epsilon = Rational::from((1, depth));
-        let damped = (order.int(-depth) / order.int(1).exp()).hull(&order.int(0));
-        let factor = ComplexInterval::from(damped * order) + rest * self.frame.power(&epsilon);
-        self.frame.expansion(self.lead.clone(), Term { order: -epsilon, factor }, value)
-    }
-
-    /// `g(c + v) = g(c) + v·(the mean of g′ from c to c + v)`, where `g` is analytic on a box round
-    /// that segment. The mean lies in the enclosure of `g′` on the box, which is convex.
+    /// Taylor's theorem about the limit, to as many terms as the function's coefficients are known.
     fn smooth(
         &self,
-        lead: Constant,
-        function: impl Fn(&ComplexInterval) -> ComplexInterval,
-        derivative: impl FnOnce(&ComplexInterval, ComplexInterval) -> ComplexInterval,
-    ) -> Expansion {
-        let segment = self.value.hull(&self.lead.value);
-        let image = function(&segment);
-        let slope = if image.fault().is_some() { image } else { derivative(&segment, image) };
-        let term = Term { order: self.term.order.clone(), factor: slope * &self.term.factor };
-        self.sharpened(lead, term, function(&self.value))
-    }
-
-    /// `g(c + v) = g(c) + ½v²·(a mean of g″)`, for an entire `g` with `g′(c) = 0` and `g″ = sign·g`.
-    fn stationary(&self, function: Function, sign: i32) -> Expansion {
-        let bend = self.value.hull(&self.lead.value).apply(function) * sign / 2;
-        let order = self.term.order.clone() * 2;
-        let term = Term { order, factor: bend * self.term.factor.square() };
-        self.sharpened(self.lead.apply(function), term, self.value.apply(function))
-    }
-
-    /// A mean value does not narrow with the box, but the factor's definition does.
-    fn sharpened(&self, lead: Constant, term: Term, value: ComplexInterval) -> Expansion {
-        let factor = term.factor.meet(self.frame.factor(&value, &lead, &term.order));
-        self.frame.expansion(lead, Term { factor, ..term }, value)
+        function: Function,
+        arguments: &[&Expansion],
+        index: usize,
+        value: ComplexInterval,
+    ) -> Option<Expansion> {
+        let (limit, n, bits) = (self.limit()?, self.frame.terms, self.frame.bits());
+        let constants: Vec<_> =
+            arguments.iter().map(|a| a.as_constant().unwrap_or(&limit)).collect();
+        let is_last = index + 1 == arguments.len();
+        let known =
+            is_last.then(|| taylor::of_function(function, &constants, n - 1, bits)).flatten();
+        let segments = self.segments(&limit);
+        let mean = with_box(arguments, index, &segments, |z| {
+            let means = known.as_ref().and_then(|_| taylor::of_function(function, z, n, bits));
+            match means {
+                Some(means) => taylor::mean(&segments, means, n),
+                None => taylor::slope(function, z, index),
+            }
+        });
+        let coefficients = known.unwrap_or_else(|| vec![Constant::call(function, &constants)]);
+        Some(self.composed(&limit, coefficients, mean, value))
     }
 }
