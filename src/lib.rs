@@ -106,7 +106,11 @@ mod manual {
         Limits: "docs/limits.md",
         Method: "docs/method.md",
         Performance: "docs/performance.md",
+<<<<<<< HEAD
         Proofs: "docs/proofs.md",
+=======
+        Pieces: "docs/pieces.md",
+>>>>>>> da1bbf9 (Search steep ends of closures again, and describe pieces)
         Results: "docs/results.md",
     }
 }

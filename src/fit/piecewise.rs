@@ -20,6 +20,11 @@ const MOST_ROUNDS: u32 = 24;
 const REGULAR_REACH: usize = 64;
 /// Parts go to other threads so many at a time, so that a failure stops the rest soon.
 const BATCH: usize = 32;
+/// Guards correctness: beside a breakpoint of a closure there may be a kink too faint for the search,
+/// whose error peaks between the checks. So its parts are fitted this much beyond the tolerance, if
+/// that is so many bits above the last. `the_whole_family_of_closures_is_split` needs it.
+const UNSEEN_MARGIN: Bits = Bits(1.5);
+const ROOM_FOR_MARGIN: Bits = Bits(11.0);
 /// Two values differ if they are this far beyond their errors apart.
 const DISTINCT: Bits = Bits(2.0);
 
@@ -62,9 +67,15 @@ impl<T: Real> Piecewise<'_, T> {
         if failure.is_some() && parts.len() == splitters.len() {
             return Ok(None);
         }
-        let mut fitted = self.fit(&parts, None, 0)?;
-        if self.fitter.settings.preference == Preference::Shortest && parts.len() > splitters.len()
-        {
+        let is_searched = parts.len() > splitters.len() && !splitters[0].is_guided();
+        let has_room = self.fitter.reachable.accuracy() + ROOM_FOR_MARGIN
+            < Bits::of(splitters[0].domain().bits());
+        let margin = if is_searched && has_room { UNSEEN_MARGIN } else { Bits(0.0) };
+        let mut fitter = self.fitter.clone();
+        (fitter.goal.tolerance, fitter.reachable) =
+            (fitter.goal.tolerance - margin, fitter.reachable - margin);
+        let mut fitted = Piecewise { fitter: &fitter, ..*self }.fit(&parts, None, 0)?;
+        if fitter.settings.preference == Preference::Shortest && parts.len() > splitters.len() {
             let mut rest = fitted.into_iter().peekable();
             fitted = Vec::new();
             for splitter in splitters {
@@ -73,9 +84,12 @@ impl<T: Real> Piecewise<'_, T> {
                 };
                 let own: Vec<_> = std::iter::from_fn(|| rest.next_if(is_within)).collect();
                 fitted.extend(
-                    Shortener { fitter: self.fitter, budget: self.budget, splitter }.merge(own)?,
+                    Shortener { fitter: &fitter, budget: self.budget, splitter }.merge(own)?,
                 );
             }
+        }
+        for accuracy in fitted.iter_mut().map(|fitted| &mut fitted.piece.accuracy) {
+            accuracy.interior = accuracy.interior + margin;
         }
         if fitted.len() > PIECES {
             return Err(Error::Crowded {

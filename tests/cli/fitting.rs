@@ -4,7 +4,7 @@ use crate::{distance, json, number, run, run_with};
 
 /// Fits, saves and evaluates, and compares each printed number with its closed form.
 #[track_caller]
-fn check(fit: &str, points: &str, exact: &[&str], allowed: &str) {
+pub fn check(fit: &str, points: &str, exact: &[&str], allowed: &str) {
     let folder = tempfile::tempdir().unwrap();
     run_with(folder.path(), &format!("fit {fit} -o p.json"), b"", 0);
     let values = run_with(folder.path(), &format!("eval p.json {points}"), b"", 0).out;

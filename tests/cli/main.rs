@@ -9,6 +9,7 @@ mod input;
 mod layout;
 mod manual;
 mod prove;
+mod pieces;
 mod spikes;
 mod study;
 mod tables;

@@ -173,3 +173,48 @@ fn bad_arguments_are_named() {
         );
     }
 }
+
+#[test]
+fn the_maps_with_a_regular_end_follow_their_formulas() {
+    use endfun::{Fit, MapKind};
+    type Forward = fn(f64, f64) -> f64;
+    let formulas: [(MapKind, Forward); 3] = [
+        (MapKind::Chebyshev, |t, y| 2.0 * (t / y).sqrt().atan() - std::f64::consts::FRAC_PI_2),
+        (MapKind::FoldedLeft, |t, y| -((y / t).sqrt().asinh() / 0.75).asinh()),
+        (MapKind::FoldedRight, |t, y| ((t / y).sqrt().asinh() / 0.75).asinh()),
+    ];
+    for (kind, forward) in formulas {
+        let fit = Fit::on(0.0, 1.0).map(kind);
+        let p =
+            if kind == MapKind::Chebyshev { fit } else { fit.alpha(0.75) }.run(f64::exp).unwrap();
+        let (piece, [left, right]) = (&p.pieces()[0], p.pieces()[0].lengths());
+        for distance in [1e-12, 1e-3, 0.3, 0.5, 0.9] {
+            for (side, t, y) in
+                [(Side::Left, distance, 1.0 - distance), (Side::Right, 1.0 - distance, distance)]
+            {
+                let s = piece.map().forward(side, distance).unwrap();
+                assert!((s - forward(t, y)).abs() < 1e-14, "{kind} at {t}");
+                let (back, found) = piece.map().inverse(s).unwrap();
+                assert!(
+                    (if back == side { found } else { 1.0 - found } / distance - 1.0).abs() < 1e-9
+                );
+                let slope = 2e-6 / (forward(t + 1e-6, y - 1e-6) - forward(t - 1e-6, y + 1e-6));
+                assert!(
+                    distance < 1e-3
+                        || (piece.map().derivative(s).unwrap() / slope - 1.0).abs() < 1e-6
+                );
+                let angle = std::f64::consts::PI * ((s + left) / (left + right)).clamp(0.0, 1.0);
+                let sum: f64 = piece
+                    .coefficients()
+                    .iter()
+                    .zip(0..)
+                    .map(|(c, k)| c * (angle * f64::from(k)).cos())
+                    .sum();
+                assert!((sum - t.exp()).abs() < 1e-13, "{kind} at {t}");
+            }
+        }
+        assert!(
+            piece.map().inverse(if kind == MapKind::FoldedRight { -2.0 } else { 2.0 }).is_err()
+        );
+    }
+}

@@ -18,6 +18,11 @@ const ROUNDING: Bits = Bits(3.0);
 const NOISE_POINTS: usize = 24;
 const NOISE_AT: i64 = 20;
 const NOISE_ROOM: Bits = Bits(9.0);
+/// An end is steep if `f` changes by the target within so many bits of spacing, and so many bits faster than across the piece.
+const STEEP_STEP: i64 = 7;
+const STEEPER: Bits = Bits(6.0);
+/// A smaller exponent is only a constant plus something faint.
+const LEAST_EXPONENT: f64 = 1e-3;
 /// A piece of fewer bits of spacing than this has no room for any test.
 const LEAST_ROOM: Bits = Bits(3.0);
 /// `D` is at least so many bits beyond the spacing, for values to be interpolated between the numbers;
@@ -111,10 +116,25 @@ impl<T: Real> Approach<'_, '_, T> {
         if self.width.size().above(spacing.size()) < NOISE_ROOM {
             return Ok(Size::ZERO);
         }
-        let distance = spacing.clone().ldexp(NOISE_AT).smaller(self.width.clone().ldexp(-2));
+        let distance = spacing
+            .clone()
+            .ldexp(NOISE_AT)
+            .smaller(self.width.clone().ldexp(-2))
+            .on_multiple_of(&spacing);
         let values = self.read(&distance, &spacing, NOISE_POINTS, None)?.unwrap_or_default();
         // A bend that does not change from number to number is the function's own.
         Ok(Size::largest(differences(values, NOISE_ORDER / 2).iter().map(Parts::size)))
+    }
+
+    /// Whether `f` is far steeper beside the end than across the piece, and the rounding of `x` comes near to showing.
+    pub(super) fn is_steep(&self) -> Result<bool> {
+        let (spacing, typical) = (self.spacing(), self.caller.typical);
+        let step = spacing.clone().ldexp(STEEP_STEP);
+        let steady = typical + (step.size() - self.width.size()) + STEEPER;
+        let values = self.read(&spacing, &step, 2, None)?;
+        Ok(values.is_none_or(|values| {
+            values[0].distance(&values[1]) > steady.max(typical + self.caller.tolerance)
+        }))
     }
 
     /// The exponent of `f` at the first two numbers.
@@ -134,7 +154,8 @@ impl<T: Real> Approach<'_, '_, T> {
         let is_exact = |simple: &T| {
             (simple.clone() - &exponent).log2_abs() < -f64::from(self.caller.bits()) * 0.75
         };
-        Ok(Some(simple.filter(is_exact).unwrap_or(exponent)).filter(T::is_finite))
+        Ok(Some(simple.filter(is_exact).unwrap_or(exponent))
+            .filter(|exponent| exponent.is_finite() && exponent.to_f64().abs() > LEAST_EXPONENT))
     }
 
     /// The exponent of a blow-up round a distance. The ratio of two steps is blind to a constant term.

@@ -16,6 +16,9 @@ const LEAST_GAIN: Bits = Bits(2.0);
 /// Within so many bits of spacing from an end of the caller's, the closure is given the distance itself.
 const OWN_DISTANCES: i64 = 10;
 
+/// A search that ends within so many spacings of an end has found only that end.
+const LEAST_SPACINGS: i64 = 8;
+
 pub(crate) struct Part<'a, T> {
     pub(crate) domain: Domain<T>,
     call: Box<Call<'a, T>>,
@@ -24,11 +27,13 @@ pub(crate) struct Part<'a, T> {
     whole: Option<(&'a Source<'a, T>, (usize, usize))>,
     /// The depths beyond which the part is not `f`.
     pub(crate) slivers: [Option<Depth>; 2],
+    /// Whether the rounding of `x` may have hidden a feature near one of its ends.
+    pub(super) is_steep: bool,
 }
 
 impl<'a, T: Real> Part<'a, T> {
     pub(super) fn new(domain: Domain<T>, call: Box<Call<'a, T>>, access: Access) -> Self {
-        Part { domain, call, access, whole: None, slivers: [None; 2] }
+        Part { domain, call, access, whole: None, slivers: [None; 2], is_steep: false }
     }
 
     pub(super) fn whole(caller: &Caller<'a, T>, count: usize) -> Self {
@@ -41,15 +46,16 @@ impl<'a, T: Real> Part<'a, T> {
         let domain = Domain::new(ends, None)?;
         let sees_only_x = T::fixed_bits().is_some() && caller.source.access == Access::PlainX;
         let access = if sees_only_x { Access::Distances } else { caller.source.access };
-        let mut edges = [None, None];
+        let (mut edges, mut is_steep) = ([None, None], false);
         for side in Side::BOTH {
             let end = domain.end(side);
             if end.is_finite() && !end.is_nil() && (sees_only_x || end != caller.domain.end(side)) {
-                let Some(edge) = Approach { caller, end, side, width: &domain.width }.edge()?
-                else {
+                let approach = Approach { caller, end, side, width: &domain.width };
+                let Some(edge) = approach.edge()? else {
                     return Self::all_sliver(caller, domain, access);
                 };
                 edges[side as usize] = Some(edge);
+                is_steep = is_steep || T::fixed_bits().is_some() && approach.is_steep()?;
             }
         }
         let slivers = edges.each_ref().map(|edge| {
@@ -59,7 +65,7 @@ impl<'a, T: Real> Part<'a, T> {
         });
         let between = Between { caller, domain: domain.clone(), edges };
         let call = Box::new(move |point: &Point<T>| Ok((between.read(point)?, Size::ZERO)));
-        Ok(Part { slivers, ..Part::new(domain, call, access) })
+        Ok(Part { slivers, is_steep, ..Part::new(domain, call, access) })
     }
 
     /// A constant that stands for a piece with too few numbers in it to show a function.
@@ -72,6 +78,14 @@ impl<'a, T: Real> Part<'a, T> {
             .map(|part| if part.size() <= caller.typical + Bits(1.0) { part } else { part.int(0) });
         let call = Box::new(move |_: &Point<T>| Ok((value.clone(), Size::ZERO)));
         Ok(Part { slivers: [Some(Depth(0.0)), None], ..Part::new(domain, call, access) })
+    }
+
+    /// Whether a breakpoint at `x` would be clear of the ends and their slivers.
+    pub(super) fn has_room_at(&self, x: &T) -> bool {
+        let (distances, bits) = (self.domain.distances_of(x), self.domain.bits());
+        let site = self.domain.site(distances.clone());
+        distances.iter().all(|distance| *distance > x.spacing(bits).times(LEAST_SPACINGS))
+            && self.slivers[site.side as usize].is_none_or(|depth| site.depth() < depth)
     }
 
     pub(crate) fn is_whole(&self) -> bool {

@@ -13,7 +13,7 @@ use crate::error::{Error, Result, Side};
 use crate::limits::PIECES;
 use crate::map::Site;
 use crate::sample::{Sampler, optional};
-use crate::scalar::{Bits, Real, RealExt, Size};
+use crate::scalar::{Bits, Ratio, Real, RealExt, Size};
 
 const ORDER: usize = 12;
 /// The cells of the first lattice: a prime, so that no period of `f` is likely to divide it.
@@ -28,6 +28,9 @@ const DEAR_AGE: u32 = 6;
 /// A difference matters from so many last bits of the values, and so many of `x` times the slope.
 const VALUE_ROUNDING: Bits = Bits(4.0);
 const POSITION_ROUNDING: Bits = Bits(2.0);
+/// A feature is left out if its differences stay this far below the tolerance. A kink near another
+/// is told from it only on a step at which its differences are a thousandth of its effect.
+const BELOW_TOLERANCE: Bits = Bits(12.0);
 /// The lattice is too fine for `x` once its rounding is this share of a step.
 const FINEST: f64 = 0.25;
 /// A run of this length gets a closer look: at so many places, with a step so many halvings finer.
@@ -57,6 +60,8 @@ struct Run<T> {
     values: Vec<Complex64>,
     age: u32,
     noise: f64,
+    /// Its largest difference since it has been short.
+    height: f64,
     /// Where its difference was largest, on the last lattice.
     peak: Option<Feature<T>>,
 }
@@ -64,9 +69,13 @@ struct Run<T> {
 struct Lattice<'s, 'a, T> {
     sampler: &'s Sampler<'a, T>,
     cells: u64,
-    /// `log₂` of the unit of the values, and the least difference that matters in that unit.
+    /// `log₂` of the unit of the values.
     unit: i64,
+    /// A difference is followed from this size, and from this share of the values round it.
     least: f64,
+    least_share: f64,
+    /// Whether the function is read at a rounded `x`.
+    is_rounded: bool,
 }
 
 fn modulus(value: Complex64) -> f64 {
@@ -122,14 +131,16 @@ impl<T: Real> Lattice<'_, '_, T> {
         })
     }
 
-    /// What the rounding of `x` may move a point by, in steps.
-    fn rounding(&self, index: u64) -> f64 {
+    /// What the rounding of `t`, and that of `x`, may move a point by, in steps.
+    fn rounding(&self, index: u64) -> [f64; 2] {
         let (domain, steps) = (&self.sampler.domain, index.min(self.cells - index));
         let end = domain.end(if steps == index { Side::Left } else { Side::Right });
         let offset =
             if end.is_finite() { (end.size() - domain.width.size()).factor() } else { 0.0 };
-        (steps as f64 + offset * self.cells as f64)
-            * (POSITION_ROUNDING - Bits::of(domain.bits())).0.exp2()
+        [0.0, offset].map(|offset| {
+            (steps as f64 + offset * self.cells as f64)
+                * (POSITION_ROUNDING - Bits::of(domain.bits())).0.exp2()
+        })
     }
 
     /// Looks at a long run on a far finer step. If its differences are as large there, that raises its noise.
@@ -169,9 +180,10 @@ impl<T: Real> Lattice<'_, '_, T> {
         {
             self.sampler.uncounted(self.site(run.first + k as u64))?;
         }
-        let last_bits = (VALUE_ROUNDING - Bits::of(self.sampler.bits().min(53))).0.exp2();
-        let rounding =
-            self.rounding(run.first).max(self.rounding(run.first + run.values.len() as u64 - 1));
+        let [first, last] =
+            [run.first, run.first + run.values.len() as u64 - 1].map(|index| self.rounding(index));
+        let [of_t, of_x] = [0, 1].map(|k| first[k].max(last[k]));
+        let rounding = if self.is_rounded { of_x } else { of_t };
         let is_at_end = |k: usize| {
             run.first + k as u64 == 1 || run.first + (k + ORDER) as u64 == self.cells - 1
         };
@@ -181,10 +193,10 @@ impl<T: Real> Lattice<'_, '_, T> {
             is_aliased
                 || is_at_end(k)
                 || levels[k] > self.least.max(run.noise)
-                    && levels[k] >= (last_bits * size()).max(rounding * largest_step(window))
+                    && levels[k] >= (self.least_share * size()).max(rounding * largest_step(window))
         };
         let windows: Vec<usize> =
-            (0..levels.len()).filter(|_| rounding < FINEST).filter(matters).collect();
+            (0..levels.len()).filter(|_| of_x < FINEST).filter(matters).collect();
         let strongest = |windows: &[usize]| {
             windows.iter().copied().max_by(|&a, &b| levels[a].total_cmp(&levels[b]))
         };
@@ -193,16 +205,12 @@ impl<T: Real> Lattice<'_, '_, T> {
             let (from, to, peak) = (windows[0], windows[windows.len() - 1], strongest(windows));
             let is_short = to + ORDER - from < SHORT && !is_at_end(from) && !is_at_end(to);
             let centre = run.first + (peak.unwrap_or(from) + ORDER / 2) as u64;
+            let is_heir = is_short && peak == heir && run.age > 0;
             Run {
                 first: run.first + from as u64,
                 values: run.values[from..=to + ORDER].to_vec(),
-                age: if !is_short {
-                    0
-                } else if peak == heir {
-                    run.age + 1
-                } else {
-                    1
-                },
+                age: if is_heir { run.age + 1 } else { u32::from(is_short) },
+                height: levels[peak.unwrap_or(from)].max(if is_heir { run.height } else { 0.0 }),
                 noise: run.noise,
                 peak: is_short.then(|| Feature {
                     centre: self.x(centre),
@@ -232,31 +240,47 @@ impl<T: Real> Lattice<'_, '_, T> {
     }
 }
 
-/// The features of a function of a `typical` size, down to differences that are `negligible`.
+/// The features of a function of a `typical` size that are not below a tolerance.
+///
+/// At a rounded `x`, differences are followed down to the rounding, since they may be the foot of a tall peak.
+/// That hides what lies on a steep slope, and a second scan, of values between the numbers, looks for that.
 pub(super) fn scan<T: Real>(
     sampler: &Sampler<T>,
     typical: Size,
-    negligible: Size,
+    tolerance: Ratio,
+    is_rounded: bool,
 ) -> Result<Vec<Feature<T>>> {
     let unit = if typical.is_finite() { typical.0 as i64 } else { 0 };
-    let mut lattice =
-        Lattice { sampler, cells: FIRST_CELLS, unit, least: (negligible.0 - unit as f64).exp2() };
+    let rounding = (VALUE_ROUNDING - Bits::of(sampler.bits().min(53))).0.exp2();
+    let (typical, negligible) =
+        ((typical.0 - unit as f64).exp2(), (tolerance - BELOW_TOLERANCE).factor());
+    let least_share = if is_rounded { rounding } else { rounding.max(negligible) };
+    let mut lattice = Lattice {
+        sampler,
+        cells: FIRST_CELLS,
+        unit,
+        least: typical * least_share,
+        least_share,
+        is_rounded,
+    };
+    let is_feature = |run: &Run<T>| run.age > FEATURE_AGE && run.height > typical * negligible;
     let values = lattice.sample(&Vec::from_iter(1..FIRST_CELLS))?;
-    let mut runs = vec![Run { first: 1, values, age: 0, noise: 0.0, peak: None }];
+    let mut runs = vec![Run { first: 1, values, age: 0, noise: 0.0, height: 0.0, peak: None }];
     let mut features = Vec::new();
     for _ in 0..HALVINGS {
         let mut next = Vec::new();
         for mut run in runs {
             let parts = lattice.narrowed(&mut run)?;
-            if parts.is_empty() && run.age > FEATURE_AGE {
+            if parts.is_empty() && is_feature(&run) {
                 features.extend(run.peak);
             }
             next.extend(parts);
         }
         features.extend(
-            next.extract_if(.., |run| T::SLOW && run.age > DEAR_AGE).flat_map(|run| run.peak),
+            next.extract_if(.., |run| T::SLOW && run.age > DEAR_AGE && is_feature(run))
+                .flat_map(|run| run.peak),
         );
-        let count = features.len() + next.iter().filter(|run| run.age > FEATURE_AGE).count();
+        let count = features.len() + next.iter().filter(|run| is_feature(run)).count();
         let longest = next.iter().max_by_key(|run| run.values.len());
         if let Some(run) = longest
             .filter(|run| count >= if run.values.len() > LONGEST { MANY_FEATURES } else { PIECES })
@@ -276,6 +300,6 @@ pub(super) fn scan<T: Real>(
         lattice.refine(&mut next)?;
         runs = next;
     }
-    features.extend(runs.into_iter().filter(|run| run.age > FEATURE_AGE).flat_map(|run| run.peak));
+    features.extend(runs.into_iter().filter(is_feature).flat_map(|run| run.peak));
     Ok(features)
 }

@@ -11,9 +11,10 @@ use crate::sample::survey::{CHECKS, scattered};
 use crate::sample::{Budget, Sampler, Source, optional};
 use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size, map_indices};
 
-/// A closure is searched down to this far below the target. A formula is searched further, since a
-/// weight may magnify its tail.
-const BELOW_TARGET: [Bits; 2] = [Bits(4.0), Bits(32.0)];
+/// A formula is searched down to this far below the target, since a weight may magnify its tail.
+const BELOW_TARGET: Bits = Bits(32.0);
+/// A part with a steep end is searched at once, and so are its own parts, to this depth.
+const STEEP_ROUNDS: u32 = 3;
 /// A failure names its place to about so many bits.
 const NAMED_BITS: Bits = Bits(50.0);
 
@@ -67,10 +68,6 @@ impl<'a, T: Real> Splitter<'a, T> {
         self.caller.source.guide.is_some()
     }
 
-    fn negligible(&self) -> Size {
-        self.caller.typical + self.caller.tolerance - BELOW_TARGET[usize::from(self.is_guided())]
-    }
-
     /// The caller's piece itself.
     pub(crate) fn whole(&self) -> Part<'_, T> {
         Part::whole(&self.caller, self.count)
@@ -95,22 +92,20 @@ impl<'a, T: Real> Splitter<'a, T> {
     }
 
     /// The breakpoints within a part, in order. The place that a `failure` on it names is searched too.
-    pub(crate) fn breakpoints(
-        &self,
-        part: &Part<T>,
-        failure: Option<&Error>,
-    ) -> Result<Vec<End<T>>> {
+    fn breakpoints(&self, part: &Part<T>, failure: Option<&Error>) -> Result<Vec<End<T>>> {
         let (caller, domain) = (&self.caller, &part.domain);
         let mut features = match caller.source.guide {
-            Some(guide) if part.is_whole() => match guide.breakpoints(domain, self.negligible())? {
-                points if points.is_empty() => Vec::new(),
-                points => return Ok(points),
-            },
+            Some(guide) if part.is_whole() => {
+                match guide.breakpoints(domain, caller.typical + caller.tolerance - BELOW_TARGET)? {
+                    points if points.is_empty() => Vec::new(),
+                    points => return Ok(points),
+                }
+            }
             Some(_) => Vec::new(),
             None => {
                 let source = part.source();
                 let sampler = Sampler::new(&source, caller.budget, domain.clone(), part.place().0);
-                scan(&sampler, caller.typical, self.negligible())?
+                scan(&sampler, caller.typical, caller.tolerance, part.is_whole())?
             }
         };
         if let (true, Some(Error::NotSmooth { x, .. } | Error::NotFinite { x, .. })) =
@@ -129,6 +124,7 @@ impl<'a, T: Real> Splitter<'a, T> {
             points.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
         points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
         points.dedup();
+        points.retain(|x| part.has_room_at(x));
         Ok(points.into_iter().map(End::new).collect())
     }
 
@@ -137,6 +133,15 @@ impl<'a, T: Real> Splitter<'a, T> {
         &self,
         part: &Part<T>,
         failure: Option<&Error>,
+    ) -> Result<Vec<Part<'_, T>>> {
+        self.split_within(part, failure, STEEP_ROUNDS)
+    }
+
+    fn split_within(
+        &self,
+        part: &Part<T>,
+        failure: Option<&Error>,
+        rounds: u32,
     ) -> Result<Vec<Part<'_, T>>> {
         let points = self.breakpoints(part, failure)?;
         if points.is_empty() {
@@ -159,7 +164,17 @@ impl<'a, T: Real> Splitter<'a, T> {
             true => self.part([pair[0].clone(), pair[1].clone()]),
             false => Err(Error::Inseparable { x: pair[0].brief(), bits: self.caller.bits() }),
         };
-        ends.windows(2).map(part).collect()
+        let mut parts = Vec::new();
+        for part in ends.windows(2).map(part) {
+            let part = part?;
+            let finer = if part.is_steep && rounds > 0 {
+                self.split_within(&part, None, rounds - 1)?
+            } else {
+                Vec::new()
+            };
+            parts.extend(if finer.is_empty() { vec![part] } else { finer });
+        }
+        Ok(parts)
     }
 
     /// The parts of the whole piece: itself, if it has no breakpoints.

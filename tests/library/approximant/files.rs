@@ -55,6 +55,27 @@ fn files_of_version_1_open_whole() {
     );
 }
 
+#[test]
+fn files_of_version_2_open_whole() {
+    let open = |text: &str| {
+        let p = Approximant::<f64>::from_json(text).unwrap();
+        assert_eq!(p.to_json(), text);
+        p
+    };
+    let folded = open(include_str!("../../fixtures/v2/folded.json"));
+    assert!(
+        (folded.eval(-0.5).unwrap() - 0.5_f64.ln() * 0.5).abs() < 1e-8
+            && (folded.eval(0.25).unwrap() - 0.25_f64.ln() * 0.25).abs() < 1e-8
+    );
+    let root = open(include_str!("../../fixtures/v2/root.json"));
+    assert!((root.eval(0.5).unwrap() - (0.5_f64.cos() - 0.5).sqrt()).abs() < 1e-8);
+    let sliver = open(include_str!("../../fixtures/v2/sliver.json"));
+    assert!(
+        (sliver.eval(1.0).unwrap() - 1_f64.tan()).abs() < 1e-3
+            && sliver.report().slivers().len() == 1
+    );
+}
+
 #[cfg(feature = "rug")]
 #[test]
 fn a_wide_file_of_version_1_opens_whole() {

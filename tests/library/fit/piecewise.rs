@@ -10,8 +10,10 @@ use crate::support::{Function, Random};
 /// Holds every member that converges to its claim, and returns how many did not converge.
 fn closures(seeds: std::ops::Range<u64>) -> usize {
     let fails = |&seed: &u64| {
-        let member = Member::new(seed);
-        let fit = Fit::on(0.0, 1.0).digits([12, 10, 6][seed as usize % 3]);
+        let digits = [12, 10, 6][seed as usize % 3];
+        // The foot of a peak must show at the tolerance, or the paper's method succeeds without meeting it.
+        let member = Member::new(seed, 0.1_f64.powi(digits).sqrt());
+        let fit = Fit::on(0.0, 1.0).digits(digits as u32);
         let fit = if seed % 4 == 0 { fit.shortest() } else { fit };
         let p = match fit.run(|x: f64| member.at(&x, &1.0)) {
             Ok(p) => p,
@@ -172,8 +174,8 @@ mod precise {
         let exact = |value: f64| format!("({value:.80e})");
         let base = match member.base {
             Base::Wave(frequency) => format!("cos({}*x)", exact(frequency)),
-            Base::FaintRoot => "exp(x)+1e-9*sqrt(x)".into(),
-            Base::NearRoot => "x^(1/2+1e-9)".into(),
+            Base::FaintRoot => format!("exp(x)+{}*sqrt(x)", exact(1e-9)),
+            Base::NearRoot => format!("x^{}", exact(0.5 + 1e-9)),
         };
         member.features.iter().fold(base, |sum, &(kind, place, size)| {
             let offset = format!("(x-{}*{SHIFT})", exact(place));
@@ -196,7 +198,7 @@ mod precise {
     fn formulas(seeds: impl Iterator<Item = u64>) -> usize {
         let shift: Float = Formula::parse(SHIFT).unwrap().constant(600).unwrap();
         let fails = |&seed: &u64| {
-            let member = Member::new(seed);
+            let member = Member::new(seed, 0.0);
             let fit = if seed % 4 == 0 { unit().shortest() } else { unit() };
             let outcome = fit.digits(40).run_formula::<Float>(&text(&member).parse().unwrap());
             let Ok(p) = outcome.inspect_err(|failure| println!("{seed}: {failure}")) else {
@@ -215,7 +217,7 @@ mod precise {
 
     #[test]
     fn a_family_of_formulas_is_split() {
-        assert_eq!(formulas((0..12).filter(|&seed| Member::new(seed).features.len() < 4)), 0);
+        assert_eq!(formulas((0..12).filter(|&seed| Member::new(seed, 0.0).features.len() < 4)), 0);
     }
 
     #[test]

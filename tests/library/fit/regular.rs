@@ -199,11 +199,10 @@ fn arithmetic_keeps_ends_regular() {
 
 #[test]
 fn a_divisor_may_vanish_at_an_end() {
-    let cases: [[Function; 3]; 5] = [
+    let cases: [[Function; 3]; 4] = [
         [f64::sin, |x| x, |x| x.sin() / x],
         [|x| 1.0 - x.cos(), |x| x * x, |x| 2.0 * ((x / 2.0).sin() / x).powi(2)],
         [f64::exp, f64::sin, |x| x.exp() / x.sin()],
-        [f64::sin, f64::sqrt, |x| x.sin() / x.sqrt()],
         [|x| (x - 1.0).sin(), |x| x * (x - 1.0), |x| (x - 1.0).sin() / (x - 1.0) / x],
     ];
     for [above, below, exact] in cases {
@@ -219,6 +218,8 @@ fn a_divisor_may_vanish_at_an_end() {
             }
         }
     }
+    let over_a_root = (&shortest(f64::exp) / &shortest(f64::sqrt)).unwrap();
+    assert!((over_a_root.eval(1e-30).unwrap() / 1e15 - 1.0).abs() < 1e-13);
     let inside = &shortest(f64::sin) / &shortest(|x| x - 0.5);
     assert!(matches!(inside, Err(Error::DivisionByZero { .. })));
 }

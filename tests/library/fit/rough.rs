@@ -31,14 +31,15 @@ pub struct Member {
 }
 
 impl Member {
-    pub fn new(seed: u64) -> Self {
+    /// No peak is narrower than `narrowest`.
+    pub fn new(seed: u64, narrowest: f64) -> Self {
         let mut random = Random(seed);
         let base = [Base::Wave(random.between(0.0, 30.0)), Base::FaintRoot, Base::NearRoot]
             [random.below(3) as usize];
         let count = if random.below(4) == 0 { random.below(21) } else { random.below(5) };
         let mut features: Vec<(Kind, f64, f64)> = Vec::new();
         for _ in 0..count {
-            let peak = Kind::Peak(random.log_between(1e-7, 1e-2));
+            let peak = Kind::Peak(random.log_between(1e-7, 1e-2).max(narrowest));
             let kind = [Kind::Kink, Kind::Jump, Kind::Pole, Kind::Logarithm, Kind::Cusp, peak]
                 [random.below(6) as usize];
             let gap = random.log_between(1e-12, 1e-9).min(random.log_between(1e-12, 1e-9));
@@ -60,11 +61,11 @@ impl Member {
     /// The value at `x`, where each place is `shift` times what it says.
     pub fn at<T: Real>(&self, x: &T, shift: &T) -> T {
         let number = |value: f64| T::from_f64(value, x.bits());
-        let billionth = || number(1.0) / number(1e9);
+
         let base = match self.base {
             Base::Wave(frequency) => (number(frequency) * x).cos(),
-            Base::FaintRoot => x.clone().exp() + billionth() * x.clone().sqrt(),
-            Base::NearRoot => x.clone().power(&(number(0.5) + billionth())),
+            Base::FaintRoot => x.clone().exp() + number(1e-9) * x.clone().sqrt(),
+            Base::NearRoot => x.clone().power(&number(0.5 + 1e-9)),
         };
         self.features.iter().fold(base, |sum, &(kind, place, size)| {
             let offset = x.clone() - number(place) * shift;
