@@ -137,10 +137,10 @@ impl<T: Real> Approach<'_, '_, T> {
         }))
     }
 
-    /// The exponent of `f` at the first two numbers.
-    fn first_exponent(&self) -> Result<Option<T>> {
+    /// The exponent of `f` at the first two numbers: as a simple fraction if it is near one, and as it is measured.
+    fn first_exponents(&self) -> Result<Vec<T>> {
         let spacing = self.spacing();
-        let Some(values) = self.read(&spacing, &spacing, 2, None)? else { return Ok(None) };
+        let Some(values) = self.read(&spacing, &spacing, 2, None)? else { return Ok(Vec::new()) };
         let square = |value: &Parts<T>| {
             value.iter().fold(spacing.int(0), |sum, part| sum + part.clone() * part)
         };
@@ -151,11 +151,11 @@ impl<T: Real> Approach<'_, '_, T> {
         let exponent = (far / near).ln() / spacing.int(4).ln();
         let simple =
             simple_fraction(exponent.to_f64()).map(|(above, below)| spacing.int(above).over(below));
-        let is_exact = |simple: &T| {
-            (simple.clone() - &exponent).log2_abs() < -f64::from(self.caller.bits()) * 0.75
-        };
-        Ok(Some(simple.filter(is_exact).unwrap_or(exponent))
-            .filter(|exponent| exponent.is_finite() && exponent.to_f64().abs() > LEAST_EXPONENT))
+        Ok(simple
+            .into_iter()
+            .chain([exponent])
+            .filter(|exponent| exponent.is_finite() && exponent.to_f64().abs() > LEAST_EXPONENT)
+            .collect())
     }
 
     /// The exponent of a blow-up round a distance. The ratio of two steps is blind to a constant term.
@@ -177,9 +177,10 @@ impl<T: Real> Approach<'_, '_, T> {
         if self.is_smooth(&spacing, 2, None, self.noise()?)? {
             return Ok(Some(Edge { exponent: None, softening: None }));
         }
-        let exponent = self.first_exponent()?;
-        if exponent.is_some() && self.is_smooth(&spacing, 2, exponent.as_ref(), Size::ZERO)? {
-            return Ok(Some(Edge { exponent, softening: None }));
+        for exponent in self.first_exponents()? {
+            if self.is_smooth(&spacing, 2, Some(&exponent), Size::ZERO)? {
+                return Ok(Some(Edge { exponent: Some(exponent), softening: None }));
+            }
         }
         // The softening must have died out in the middle of the piece.
         let room = self.width.size() - Bits((2.0 * bits.depth().0).log2());
