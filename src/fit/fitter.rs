@@ -158,7 +158,7 @@ impl<'a, T: Real> Fitter<'a, T> {
     /// The piece on a chart with a regular end, if those are to be tried and one serves.
     fn on_regular_chart(&self, survey: &mut Survey<T>) -> Result<Option<Piece<T>>> {
         let Some(reach) = self.regular_reach else { return Ok(None) };
-        Ok(regular::fit(survey, &self.goal, |_| reach)?.ok())
+        Ok(regular::fit(survey, &self.goal, |_| reach, true)?.ok())
     }
 
     pub(super) fn judge(

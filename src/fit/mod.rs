@@ -7,6 +7,7 @@ mod fitter;
 mod fixed;
 mod goal;
 mod grid;
+mod landmarks;
 mod piecewise;
 mod regular;
 mod settings;

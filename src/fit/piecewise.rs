@@ -205,9 +205,7 @@ fn mark_jumps<T: Real>(splitters: &[Splitter<T>], fitted: &mut [Fitted<T>]) -> R
         (0..fitted.len()).map(|k| (k, Side::Left)).chain([(fitted.len() - 1, Side::Right)]);
     for (k, side) in places {
         let piece = &fitted[k].piece;
-        let splitter = &splitters[splitters.partition_point(|splitter| {
-            splitter.domain().end(Side::Right) < piece.domain.end(Side::Right)
-        })];
+        let splitter = Splitter::holding(splitters, &piece.domain);
         let Some((value, error)) =
             at_end(piece, side).filter(|_| piece.accuracy.slivers[side as usize].is_none())
         else {

@@ -3,8 +3,8 @@
 //! 1. Fractional powers at which `f` vanishes go into the weight, and the survey says which ends look regular.
 //! 2. The grid is doubled until the [`ErrorBudget`] admits it, and the chopped series must then agree
 //!    with the survey's points, with fresh ones where its error should peak, and with some in the first cells.
-//! 3. Terms that fall like a power of `k` show a singularity. At an end, the chart is folded the
-//!    other way; anywhere else the fit stops, and leaves the diagnosis to the automatic one.
+//! 3. Terms that fall like a power of `k` show a singularity. At an end, a folded chart is
+//!    tried; anywhere else the fit stops, and leaves the diagnosis to the automatic one.
 
 use std::f64::consts::PI;
 
@@ -78,11 +78,12 @@ pub(super) fn kind_for<T: Real>(survey: &Survey<T>, goal: &Goal<T>) -> Option<Ma
 }
 
 /// A series of degree up to about `reach(kind)`, on whichever chart the ends allow. If there is
-/// none, the site at which the last grid was worst.
+/// none, the site at which the last grid was worst. A fit that `refolds` tries a folded map where an end only looked regular.
 pub(super) fn fit<T: Real>(
     survey: &mut Survey<T>,
     goal: &Goal<T>,
     reach: impl Fn(MapKind) -> usize,
+    refolds: bool,
 ) -> Result<Result<Piece<T>, Option<Site<T>>>> {
     let mut weighted = survey.over_fractional_powers();
     let (mut next, mut outcome) = (kind_for(&weighted, goal), Err(None));
@@ -101,7 +102,7 @@ pub(super) fn fit<T: Real>(
                 let fold = |side| {
                     if side == Side::Left { MapKind::FoldedLeft } else { MapKind::FoldedRight }
                 };
-                next = miss.end.filter(|_| kind == MapKind::Chebyshev).map(fold);
+                next = miss.end.filter(|_| refolds && kind == MapKind::Chebyshev).map(fold);
                 Err(Some(miss.worst))
             }
         };

@@ -28,6 +28,8 @@ const MOST_DOUBLINGS: u32 = 4;
 /// Cells are halved at most so many times, and keep so many bits more than the spacing of `x`.
 const MOST_HALVINGS: u32 = 128;
 const LEAST_CELL: Bits = Bits(10.0);
+/// Trouble at an end of a cell is taken for a singularity there, not for one nearby, after so many halvings.
+const REFOLDS_FROM: u32 = 16;
 /// A cell is halved at a multiple of about this many bits below its width, which is a short number.
 const MIDDLE_BITS: f64 = 3.0;
 /// A merged cell is checked at so many nodes of each of the two.
@@ -92,8 +94,9 @@ impl<T: Real> Shortener<'_, T> {
         &self,
         survey: &mut Survey<T>,
         reach: impl Fn(MapKind) -> usize,
+        refolds: bool,
     ) -> Result<Result<Fitted<T>, Option<T>>> {
-        Ok(match regular::fit(survey, &self.fitter.goal, reach)? {
+        Ok(match regular::fit(survey, &self.fitter.goal, reach, refolds)? {
             Ok(piece) => {
                 Some(self.fitter.judge(survey, Attempt { piece, obstacle: None, converged: true }))
                     .filter(|fitted| fitted.outcome.is_ok())
@@ -108,6 +111,7 @@ impl<T: Real> Shortener<'_, T> {
         cell: Cell<T>,
         scale: Size,
         reach: impl Fn(MapKind) -> usize,
+        refolds: bool,
     ) -> Result<Tried<T>> {
         let Cell { ends, mut witnesses } = cell;
         let part = self.splitter.part(ends)?;
@@ -122,7 +126,7 @@ impl<T: Real> Shortener<'_, T> {
         for x in witnesses.iter().filter(|x| domain.holds(x)) {
             optional(survey.check_at(&[domain.site(domain.distances_of(x))]))?;
         }
-        Ok(self.regular(&mut survey, reach)?.map_err(|worst| {
+        Ok(self.regular(&mut survey, reach, refolds)?.map_err(|worst| {
             witnesses.extend(worst);
             halves(&domain, &witnesses)
         }))
@@ -136,7 +140,7 @@ impl<T: Real> Shortener<'_, T> {
         most: usize,
     ) -> Result<Option<Vec<Fitted<T>>>> {
         let (mut pending, mut done, mut doublings) = (Vec::from(halves), Vec::new(), 0);
-        for _ in 0..MOST_HALVINGS {
+        for halvings in 0..MOST_HALVINGS {
             let degree = self.cell_degree() << doublings;
             let reach = |kind| {
                 if kind == MapKind::Chebyshev {
@@ -147,7 +151,7 @@ impl<T: Real> Shortener<'_, T> {
             };
             let mut unresolved = Vec::new();
             for cell in pending {
-                match self.try_cell(cell, scale, reach)? {
+                match self.try_cell(cell, scale, reach, halvings >= REFOLDS_FROM)? {
                     Ok(fitted) => done.push(fitted),
                     Err(Some(halves)) => unresolved.push(halves),
                     Err(None) => return Ok(None),
@@ -201,10 +205,12 @@ impl<T: Real> Shortener<'_, T> {
             ends: [left.domain.ends[0].clone(), right.domain.ends[1].clone()],
             witnesses: [nodes(left), nodes(right)].concat(),
         };
-        let tried =
-            trial(
-                self.try_cell(cell, left.accuracy.scale.min(right.accuracy.scale), |_| terms(pair)),
-            )?;
+        let tried = trial(self.try_cell(
+            cell,
+            left.accuracy.scale.min(right.accuracy.scale),
+            |_| terms(pair),
+            true,
+        ))?;
         Ok(tried.and_then(Result::ok).filter(|joined| joined.piece.degree() + 1 < terms(pair)))
     }
 
@@ -228,8 +234,8 @@ impl<T: Real> Shortener<'_, T> {
     /// The shortest pieces for a part that has been surveyed.
     pub(super) fn fit(&self, mut survey: Survey<T>) -> Result<Vec<Fitted<T>>> {
         let (mut tried, cell_degree) = (survey.clone(), self.cell_degree());
-        let whole =
-            trial(self.regular(&mut tried, |_| WHOLE_FACTOR * cell_degree))?.unwrap_or(Err(None));
+        let whole = trial(self.regular(&mut tried, |_| WHOLE_FACTOR * cell_degree, true))?
+            .unwrap_or(Err(None));
         let worst = Vec::from_iter(whole.as_ref().err().cloned().flatten());
         let mut best = whole.ok().map(|fitted| vec![fitted]);
         let most = best.as_deref().map_or(usize::MAX, terms);

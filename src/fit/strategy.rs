@@ -1,11 +1,11 @@
 //! A fit as the caller has set it up: on the caller's pieces, or on parts of them.
 
 use super::piecewise::Piecewise;
-use super::{FitError, Fitter, Preference, Settings, Standard};
-use crate::approximant::{Approximant, Domain, End};
+use super::{FitError, Fitter, Preference, Settings, Standard, landmarks};
+use crate::approximant::{Approximant, Domain};
 use crate::error::{Error, Result};
 use crate::sample::{Budget, Source, Splitter, Weighting};
-use crate::scalar::{Real, Size, Value};
+use crate::scalar::{Real, Value};
 
 struct Strategy<'a, T> {
     fitter: Fitter<'a, T>,
@@ -61,12 +61,15 @@ impl<T: Real> Strategy<'_, T> {
 
     /// The paper's method on the caller's pieces, and breakpoints only if that fails.
     fn by_the_paper<V: Value<Real = T>>(&self) -> Result<Approximant<V>, FitError<V>> {
-        let failure = match self.unsplit(&self.fitter) {
+        let failure = match self.unsplit(&self.fitter).and_then(|p| self.checked_at_landmarks(p)) {
             Err(failure) if self.may_lie_inside(failure.error()) => failure,
             outcome => return outcome,
         };
         if !self.fitter.settings.may_split() {
-            return Err(failure.blamed(|error| self.with_breakpoints(error)));
+            return Err(failure.blamed(|error| match self.source.guide {
+                Some(guide) => landmarks::with_breakpoints(error, guide, &self.domains),
+                None => error,
+            }));
         }
         let is_at_an_end =
             matches!(failure.error(), Error::Unsettled { .. } | Error::Oscillating { .. });
@@ -82,6 +85,24 @@ impl<T: Real> Strategy<'_, T> {
         }
     }
 
+    /// The same approximant, unless it is wrong beside a point that the function knows to be singular or narrow.
+
+    fn checked_at_landmarks<V: Value<Real = T>>(
+        &self,
+        p: Approximant<V>,
+    ) -> Result<Approximant<V>, FitError<V>> {
+        let settings = self.fitter.settings;
+        let Some(guide) =
+            self.source.guide.filter(|_| settings.degree.is_none() || settings.tolerance.is_some())
+        else {
+            return Ok(p);
+        };
+        p.pieces
+            .iter()
+            .try_for_each(|piece| landmarks::check(piece, guide, self.fitter.reachable))?;
+        Ok(p)
+    }
+
     /// Whether breakpoints might remove the cause of a failure.
     fn may_lie_inside(&self, error: &Error) -> bool {
         match error {
@@ -92,26 +113,6 @@ impl<T: Real> Strategy<'_, T> {
             }
             _ => !error.is_final() && !error.is_bad_input(),
         }
-    }
-
-    /// The same error, with the exact breakpoints that would remove it, if the function knows them.
-    fn with_breakpoints(&self, error: Error) -> Error {
-        let (Error::NotSmooth { x, .. }, Some(guide)) = (&error, self.source.guide) else {
-            return error;
-        };
-        let (mut all, mut nearest) = (vec![self.domains[0].ends[0].brief()], None);
-        for domain in &self.domains {
-            let Ok(points) = guide.breakpoints(domain, Size::ZERO) else { return error };
-            if let Some(x) = domain.described(x).filter(|x| domain.holds(x)) {
-                let distance = |end: &&End<T>| (end.value.clone() - &x).log2_abs();
-                nearest = nearest.or(points
-                    .iter()
-                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                    .map(|end| end.brief()));
-            }
-            all.extend(points.iter().chain([&domain.ends[1]]).map(|end| end.brief()));
-        }
-        nearest.map_or(error, |x| Error::NotSmooth { x, points: all })
     }
 
     /// The shortest fit on parts, unless the paper's method is shorter still.

@@ -42,7 +42,7 @@ impl Bound {
         let search = |domain: &_, piece, depths: [Depth; 2]| {
             arguments.spikes(domain, piece, depths.map(|depth| depth.0))
         };
-        let guide = Landmarks::<V>(&self.formula, PhantomData);
+        let guide = Landmarks::<V>::new(&self.formula);
         job(&Source {
             spikes: Some(&search),
             guide: Some(&guide),
@@ -63,9 +63,15 @@ impl Bound {
 }
 
 /// A formula with values of type `V`.
-struct Landmarks<'a, V>(&'a Formula, PhantomData<V>);
+pub(crate) struct Landmarks<V>(Formula, PhantomData<V>);
 
-impl<V: Value> Guide<V::Real> for Landmarks<'_, V> {
+impl<V> Landmarks<V> {
+    pub(crate) fn new(formula: &Formula) -> Self {
+        Landmarks(formula.clone(), PhantomData)
+    }
+}
+
+impl<V: Value> Guide<V::Real> for Landmarks<V> {
     fn breakpoints(&self, domain: &Domain<V::Real>, negligible: Size) -> Result<Vec<End<V::Real>>> {
         let ends = [exact_end(&domain.ends[0])?, exact_end(&domain.ends[1])?];
         let singular = self.0.singular_points(ends.each_ref(), negligible)?;
@@ -95,7 +101,7 @@ impl<V: Value> Guide<V::Real> for Landmarks<'_, V> {
         bits: u32,
     ) -> Result<(Domain<V::Real>, Box<Call<'_, V::Real>>)> {
         let domain = exact_domains(ends.into(), bits)?.swap_remove(0);
-        let bound = Bound::new::<V>(self.0, [&domain].into_iter())?;
+        let bound = Bound::new::<V>(&self.0, [&domain].into_iter())?;
         Ok((domain, Box::new(move |point: &Point<V::Real>| bound.read::<V>(point))))
     }
 }

@@ -11,7 +11,7 @@ mod roots;
 mod spikes;
 
 pub(crate) use exact::exact_intervals;
-pub(crate) use function::{Bound, fit};
+pub(crate) use function::{Bound, Landmarks, fit};
 pub(crate) use integral::integrate;
 pub use prover::{Provable, Prover};
 pub use roots::Roots;

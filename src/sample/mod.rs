@@ -14,9 +14,8 @@ pub use budget::Progress;
 pub(crate) use budget::{Budget, Watcher};
 pub(crate) use probe::{Probe, differences};
 pub(crate) use sampler::{Sampler, optional};
-#[cfg(feature = "rug")]
-pub(crate) use source::Guide;
+
 pub use source::Output;
-pub(crate) use source::{Access, Call, Reading, Source, reading};
+pub(crate) use source::{Access, Call, Guide, Reading, Source, reading};
 pub(crate) use split::{Part, Splitter};
 pub(crate) use survey::{Survey, Weighting};

@@ -47,7 +47,7 @@ pub(crate) struct Source<'a, T> {
 }
 
 /// A function that knows its own singular points, as a formula does.
-pub(crate) trait Guide<T>: Sync {
+pub(crate) trait Guide<T>: Send + Sync {
     /// The singular points and the centres of the narrow features within a piece, in order. Those where `|f|` is `negligible` may be left out.
     fn breakpoints(&self, domain: &Domain<T>, negligible: Size) -> Result<Vec<End<T>>>;
 

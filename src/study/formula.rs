@@ -6,7 +6,8 @@ use super::Study;
 use crate::builder::Fit;
 use crate::error::Result;
 use crate::expr::Formula;
-use crate::sample::Access;
+use crate::formula::Landmarks;
+use crate::sample::{Access, Guide};
 use crate::scalar::{Real, Value};
 
 impl<T: Real> Study<'static, T> {
@@ -26,5 +27,6 @@ impl<T: Real> Study<'static, T> {
 
 fn bound<V: Value>(fit: Fit<V::Real>, formula: &Formula) -> Result<Study<'static, V::Real>> {
     let function = fit.bind::<V>(formula)?;
-    Ok(Study::new_at(fit, function).with_access(Access::Enclosed))
+    let guide: Box<dyn Guide<V::Real>> = Box::new(Landmarks::<V>::new(formula));
+    Ok(Study { guide: Some(guide), ..Study::new_at(fit, function).with_access(Access::Enclosed) })
 }

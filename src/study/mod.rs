@@ -43,7 +43,7 @@ pub use resolution::{Resolution, resolution};
 use crate::approximant::Point;
 use crate::builder::Fit;
 use crate::error::{Error, Result, Side};
-use crate::sample::{Access, Output, Reading, Sampler, Source, reading};
+use crate::sample::{Access, Guide, Output, Reading, Sampler, Source, reading};
 use crate::scalar::{Real, Size};
 use measure::Bench;
 
@@ -71,6 +71,7 @@ pub struct Study<'a, T> {
     fit: Fit<T>,
     call: Call<'a, T>,
     access: Access,
+    guide: Option<Box<dyn Guide<T>>>,
 }
 
 impl<'a, T: Real> Study<'a, T> {
@@ -98,7 +99,7 @@ impl<'a, T: Real> Study<'a, T> {
     }
 
     fn of_call(fit: Fit<T>, call: Call<'a, T>, access: Access) -> Self {
-        Study { fit, call, access }
+        Study { fit, call, access, guide: None }
     }
 
     /// Runs `work` on the function at one precision.

@@ -4,11 +4,11 @@ use std::f64::consts::{LN_2, LN_10};
 
 use super::measure::values_at;
 use super::{Magnitude, Study};
-use crate::approximant::{Approximant, Chart, Piece};
+use crate::approximant::{Approximant, Chart, Domain, Piece};
 use crate::error::{Error, Result, Side};
 use crate::map::{Map, Site};
-use crate::sample::{Sampler, optional};
-use crate::scalar::{Depth, Kernel, Parts, Real, RealExt, Value};
+use crate::sample::{Part, Sampler, Source, Splitter, optional};
+use crate::scalar::{Bits, Depth, Kernel, Parts, Real, RealExt, Size, Value};
 use crate::series::Series;
 
 /// Distances from each end at which the error is reported, for one piece at a low precision.
@@ -41,32 +41,11 @@ impl<T: Real> Study<'_, T> {
     /// The data for a picture of an approximant to this study's function.
     ///
     /// # Errors
-    /// [`Error::DomainMismatch`] unless it has the ends and breakpoints of the study, and any
+    /// [`Error::DomainMismatch`] unless it has the ends of the study and all its breakpoints, and any
     /// failure of the function.
     pub fn profile<V: Value<Real = T>>(&self, approximant: &Approximant<V>) -> Result<Profile<V>> {
         let pieces = approximant.pieces();
-        let errors = self.with_bench(approximant.bits(), |mut bench| {
-            let ends = |intervals: Vec<[&T; 2]>| {
-                let last = intervals.last().map(|interval| interval[1]);
-                let ends = intervals.iter().map(|interval| interval[0]).chain(last);
-                ends.cloned().collect::<Vec<T>>()
-            };
-            let own = bench.samplers.iter().map(|s| Side::BOTH.map(|side| s.domain.end(side)));
-            let (own, other) =
-                (ends(own.collect()), ends(pieces.iter().map(Piece::interval).collect()));
-            if own != other {
-                let text = |ends: &[T]| ends.iter().map(T::brief).collect::<Vec<_>>().join(", ");
-                let [first, second] = [own, other].map(|ends| format!("[{}]", text(&ends)));
-                return Err(Error::DomainMismatch { first, second });
-            }
-            for (sampler, piece) in bench.samplers.iter_mut().zip(pieces) {
-                (sampler.domain, sampler.weight) = (piece.domain.clone(), piece.weight.clone());
-            }
-            Ok([
-                errors_towards(Side::Left, &bench.samplers, pieces)?,
-                errors_towards(Side::Right, &bench.samplers, pieces)?,
-            ])
-        })?;
+        let errors = self.errors(approximant)?;
         let moduli = |piece: &Piece<T>| {
             let modulus = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone());
             (0..=piece.degree()).map(|k| Magnitude(modulus(k).size().0)).collect()
@@ -78,6 +57,60 @@ impl<T: Real> Study<'_, T> {
             errors,
         })
     }
+
+    fn errors<V: Value<Real = T>>(
+        &self,
+        approximant: &Approximant<V>,
+    ) -> Result<[Vec<(f64, Magnitude)>; 2]> {
+        let (pieces, bits) = (approximant.pieces(), approximant.bits());
+        let domains = self.fit.clone().bits(bits).0.domains()?;
+        check_refinement(&domains, pieces)?;
+        let source =
+            Source { guide: self.guide.as_deref(), ..Source::new(&*self.call, self.access) };
+        let (budget, tolerance) = (self.fit.0.budget(), approximant.report().error().ratio());
+        let splitters =
+            Splitter::all(&source, &budget, domains, tolerance.max(Bits::of(bits).tolerance()))?;
+        let part = |piece: &Piece<T>| {
+            let splitter = Splitter::holding(&splitters, &piece.domain);
+            let is_whole = Side::BOTH.map(|side| splitter.domain().end(side)) == piece.interval();
+            if is_whole { Ok(splitter.whole()) } else { splitter.part(piece.domain.ends.clone()) }
+        };
+        let parts = pieces.iter().map(part).collect::<Result<Vec<_>>>()?;
+        let sources: Vec<_> = parts.iter().map(Part::source).collect();
+        let mut samplers = Vec::new();
+        for ((piece, part), source) in pieces.iter().zip(&parts).zip(&sources) {
+            let mut sampler = Sampler::new(source, &budget, piece.domain.clone(), part.place().0);
+            Side::BOTH.into_iter().try_for_each(|side| sampler.calibrate(side, Size::ZERO))?;
+            sampler.weight = piece.weight.clone();
+            samplers.push(sampler);
+        }
+        Ok([
+            errors_towards(Side::Left, &samplers, pieces)?,
+            errors_towards(Side::Right, &samplers, pieces)?,
+        ])
+    }
+}
+
+/// Fails unless the pieces have the same ends as the domains, and perhaps more breakpoints.
+fn check_refinement<T: Real>(domains: &[Domain<T>], pieces: &[Piece<T>]) -> Result<()> {
+    let points = |domains: Vec<&Domain<T>>| {
+        let starts = domains.iter().map(|domain| domain.end(Side::Left));
+        Vec::from_iter(starts.chain(domains.last().map(|last| last.end(Side::Right))).cloned())
+    };
+    let (own, other) = (
+        points(domains.iter().collect()),
+        points(pieces.iter().map(|piece| &piece.domain).collect()),
+    );
+    let mut rest = other.iter();
+    if own.first() == other.first()
+        && own.last() == other.last()
+        && own.iter().all(|point| rest.any(|next| next == point))
+    {
+        return Ok(());
+    }
+    let text = |ends: &[T]| ends.iter().map(T::brief).collect::<Vec<_>>().join(", ");
+    let [first, second] = [own, other].map(|ends| format!("[{}]", text(&ends)));
+    Err(Error::DomainMismatch { first, second })
 }
 
 fn errors_towards<T: Real>(

@@ -34,6 +34,25 @@ fn singular_points_inside_are_found_and_stay_exact() {
 }
 
 #[test]
+fn what_is_narrower_than_the_spacing_of_x_is_not_missed() {
+    check("x+exp(-1e40*(x-1/3)^2) --digits 10", "1/3+1e-20", &["1/3+1/e"], "2e-10");
+    check("x+1e-40/(x-0.3) --digits 10", "0.3+1e-50", &["1e10+0.3"], "1e4");
+    assert!(
+        run("fit x+exp(-1e40*(x-1/3)^2) --digits 10 --no-split", 1).err.contains("--on '0,0.333")
+    );
+}
+
+#[test]
+fn a_split_fit_is_plotted() {
+    let folder = tempfile::tempdir().unwrap();
+    for arguments in ["fit tan(x) --on -4,4", "fit x*log(x) --shortest", "roots abs(x-0.3)-0.1"] {
+        run_with(folder.path(), &format!("{arguments} --plot p.svg"), b"", 0);
+        let picture = std::fs::read_to_string(folder.path().join("p.svg")).unwrap();
+        assert!(picture.contains("Its error") && !picture.contains("NaN"), "{arguments}");
+    }
+}
+
+#[test]
 fn a_pole_or_a_jump_is_no_root() {
     for (arguments, count) in [
         ("tan(x) --on 0,10", 4),

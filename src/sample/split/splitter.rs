@@ -60,6 +60,12 @@ impl<'a, T: Real> Splitter<'a, T> {
         domains.into_iter().enumerate().map(splitter).collect()
     }
 
+    /// The one of all that holds a stretch.
+    pub(crate) fn holding<'s>(all: &'s [Self], stretch: &Domain<T>) -> &'s Self {
+        &all[all[1..]
+            .partition_point(|next| next.domain().end(Side::Left) < stretch.end(Side::Right))]
+    }
+
     pub(crate) fn domain(&self) -> &Domain<T> {
         &self.caller.domain
     }

@@ -74,7 +74,7 @@ fn an_interior_singularity_is_located() {
     ];
     for f in functions {
         for fit in [unit(), unit().digits(12)] {
-            let failure = fit.run(f).unwrap_err();
+            let failure = fit.no_split().run(f).unwrap_err();
             assert!(
                 matches!(failure.error(), Error::NotSmooth { x, .. } if x == "0.3"),
                 "{failure}"
