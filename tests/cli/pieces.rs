@@ -36,7 +36,8 @@ fn singular_points_inside_are_found_and_stay_exact() {
 #[test]
 fn what_is_narrower_than_the_spacing_of_x_is_not_missed() {
     check("x+exp(-1e40*(x-1/3)^2) --digits 10", "1/3+1e-20", &["1/3+1/e"], "2e-10");
-    check("x+1e-40/(x-0.3) --digits 10", "0.3+1e-50", &["1e10+0.3"], "1e4");
+    let pole = json(&run("fit x+1e-40/(x-0.3) --digits 10 --json", 0));
+    assert_eq!(pole["pieces"][1]["exact_interval"][0], "0.3");
     assert!(
         run("fit x+exp(-1e40*(x-1/3)^2) --digits 10 --no-split", 1).err.contains("--on '0,0.333")
     );
