@@ -20,7 +20,6 @@ from typing import Any, TypeAlias
 import chebpy  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import finufft  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import flint  # type: ignore[import-untyped, import-not-found, unused-ignore]
-import mpmath  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import numpy as np  # type: ignore[import-not-found, unused-ignore]
 import pyfftw  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numpy.typing import NDArray  # type: ignore[import-not-found, unused-ignore]
@@ -28,7 +27,6 @@ from numpy.typing import NDArray  # type: ignore[import-not-found, unused-ignore
 Array: TypeAlias = NDArray[Any]
 
 ROUNDS = 5
-COLD_ROUNDS = 20  # a cold job is timed only once in each
 BUDGET = 0.15  # seconds for which a job is repeated in each round, as in ours.rs
 RESULTS = Path("target/peers.json")
 
@@ -39,16 +37,6 @@ FUNCTIONS: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "peak": ("f2", lambda x: np.sqrt(x) / (1 + 1e4 * (x - 0.5) ** 2)),
     "hum": ("sqrt(x) cos(196000x)", lambda x: np.sqrt(x) * np.cos(196_000 * x)),
 }
-
-# The clock starts after the imports, and mpmath has no nodes cached yet.
-COLD_QUAD = """
-import sys, time, mpmath
-mpmath.mp.dps = int(sys.argv[1])
-factor = getattr(mpmath, sys.argv[2])
-start = time.perf_counter()
-mpmath.quad(lambda x: factor(x) * mpmath.exp(x), [0, 1])
-print(time.perf_counter() - start)
-"""
 
 
 @dataclass
@@ -75,8 +63,8 @@ def least_time(work: Callable[[], object]) -> float:
 
 
 def run_ours(build: Path, work: str, case: object, data: bytes) -> tuple[float, bytes]:
-    """The time and the answer of ours.rs, which may use threads only to integrate."""
-    threads = {} if work.startswith("integrate") else {"RAYON_NUM_THREADS": "1"}
+    """The time and the answer of ours.rs, on one thread."""
+    threads = {"RAYON_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder:
         source, answer = Path(folder, "input"), Path(folder, "output")
         source.write_bytes(data)
@@ -174,46 +162,11 @@ def eval_f64(build: Path) -> Iterator[Job]:
         )
 
 
-def cold_quad(factor: str, digits: int) -> float:
-    return float(subprocess.check_output([sys.executable, "-c", COLD_QUAD, str(digits), factor]))
-
-
-def integral_error(factor: str, answer: bytes) -> float:
-    """log10 of the error against the closed form for factor(x) * exp(x)."""
-    with mpmath.workdps(600):
-        if factor == "cbrt":
-            exact = mpmath.hyp1f1(mpmath.mpf(4) / 3, mpmath.mpf(7) / 3, 1) * 3 / 4
-        else:
-            exact = mpmath.euler - mpmath.ei(1)
-        return float(mpmath.log10(abs(mpmath.mpf(answer.decode().strip()) / exact - 1)))
-
-
-def integrate(work: str, factor: str, build: Path) -> Iterator[Job]:
-    for digits in (100, 500):
-        ours = partial(run_ours, build, work, digits, b"")
-        theirs, error = partial(cold_quad, factor, digits), partial(integral_error, factor)
-        yield Job(f"{digits} digits", "mpmath.quad", theirs, ours, error, -digits)
-
-
-def integrate_cli(build: Path) -> Iterator[Job]:
-    def whole_process() -> tuple[float, bytes]:
-        command = [str(build / "endfun"), "integrate", "x^(1/3)*exp(x)", "--digits", "500"]
-        start = time.perf_counter()
-        answer = subprocess.run(command, capture_output=True, check=True).stdout
-        return time.perf_counter() - start, answer
-
-    theirs, error = partial(cold_quad, "cbrt", 500), partial(integral_error, "cbrt")
-    yield Job("500 digits", "mpmath.quad", theirs, whole_process, error, -499)
-
-
 WORKS: dict[str, Callable[[Path], Iterator[Job]]] = {
     "dct-f64": dct_f64,
     "dct-mp": dct_mp,
     "fit-f64": fit_f64,
     "eval-f64": eval_f64,
-    "integrate-mp": partial(integrate, "integrate-mp", "cbrt"),
-    "integrate-log": partial(integrate, "integrate-log", "log"),
-    "integrate-cli": integrate_cli,
 }
 
 
@@ -224,7 +177,7 @@ def duration(seconds: float) -> str:
 def measure(work: str, job: Job) -> dict[str, object]:
     """Prints the job's row and returns its record; exits if our answer is wrong."""
     theirs, ours, answer = math.inf, math.inf, b""
-    for _ in range(COLD_ROUNDS if work.startswith("integrate") else ROUNDS):
+    for _ in range(ROUNDS):
         theirs = min(theirs, job.theirs())
         seconds, answer = job.ours()
         ours = min(ours, seconds)
@@ -240,8 +193,6 @@ def main() -> None:
     build, works = Path(sys.argv[1]), sys.argv[2:] or list(WORKS)
     if unknown := set(works) - set(WORKS):
         sys.exit(f"no such work: {', '.join(sorted(unknown))}; choose from {', '.join(WORKS)}")
-    if mpmath.libmp.BACKEND != "gmpy":
-        sys.exit("mpmath does not use gmpy2, so the comparison would be unfair to it")
     RESULTS.unlink(missing_ok=True)
     print("| Work | Case | Peer | Peer's time | Our time | Ratio | log₁₀ of our error |")
     print("|---|---|---|--:|--:|--:|--:|")

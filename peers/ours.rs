@@ -93,14 +93,6 @@ fn sde(alpha: f64, length: f64, degree: usize) -> Fit<f64> {
     Fit::on(0.0, 1.0).map(MapKind::Sde).alpha(alpha).length(length).degree(degree)
 }
 
-/// One run in a process that has done nothing else.
-fn integrate(digits: u32, factor: fn(Float) -> Float) -> Outcome<(f64, Vec<u8>)> {
-    let start = Instant::now();
-    let fit = Fit::on(Float::with_val(64, 0), Float::with_val(64, 1)).digits(digits);
-    let integral = fit.integrate(|x: &Float| factor(x.clone()) * x.clone().exp())?;
-    Ok((start.elapsed().as_secs_f64(), integral.value.to_decimal().into_bytes()))
-}
-
 fn run(work: &str, case: &str, input: &[u8]) -> Outcome<(f64, Vec<u8>)> {
     match (work, case) {
         ("dct-f64", _) => transform(floats(input), 53).map(|(time, values)| (time, bytes(values))),
@@ -123,8 +115,6 @@ fn run(work: &str, case: &str, input: &[u8]) -> Outcome<(f64, Vec<u8>)> {
             let p = sde(0.01, 0.5125, 65_536).run(|x: f64| x.sqrt() * (196_000.0 * x).cos())?;
             eval(&p, &floats(input))
         }
-        ("integrate-mp", digits) => integrate(digits.parse()?, Float::cbrt),
-        ("integrate-log", digits) => integrate(digits.parse()?, Float::ln),
         _ => Err(format!("no such job: {work} {case}").into()),
     }
 }

@@ -283,13 +283,38 @@ pub enum Error {
 
     /// An integral does not exist, or converges too slowly to tell.
     #[error(
-        "the integral diverges at x = {end}, or converges too slowly to tell: {reason}; integrate over an interval that stops short of it"
+        "the integral diverges at x = {end}{}: {reason}; integrate over an interval that stops short of it",
+        if *is_certain { "" } else { ", or converges too slowly to tell" }
     )]
     #[non_exhaustive]
     Divergent {
         /// The end at fault.
         end: String,
         /// How the function behaves there.
+        reason: String,
+        /// Whether slow convergence is ruled out, as far as samples reach.
+        is_certain: bool,
+    },
+
+    /// An integrand's waves die out towards an end, but too irregularly to be summed.
+    #[error(
+        "f oscillates without end towards x = {end}, and its waves cannot be summed to the tolerance: they may have kinks or noise, very unlike frequencies or phases, or a peak far out; split it into simpler terms, put a breakpoint beyond the peak, or use more precision"
+    )]
+    #[non_exhaustive]
+    Waves {
+        /// The end.
+        end: String,
+    },
+
+    /// A principal value could not be taken across a singular point.
+    #[error(
+        "no principal value was found across x = {x}: {reason}; use more precision or a larger tolerance, or give f as a formula"
+    )]
+    #[non_exhaustive]
+    Principal {
+        /// The point.
+        x: String,
+        /// What went wrong.
         reason: String,
     },
 

@@ -93,24 +93,22 @@ mod manual {
     }
 
     pages! {
-            Readme: "README.md",
-            Architecture: "docs/architecture.md",
-            Automatic: "docs/automatic.md",
-            Calculus: "docs/calculus.md",
-            Certificates: "docs/certificates.md",
-            CommandLine: "docs/command-line.md",
-            FileFormat: "docs/file-format.md",
-            Expansions: "docs/expansions.md",
-            Fitting: "docs/fitting.md",
-            Formulas: "docs/formulas.md",
-            Limits: "docs/limits.md",
-            Method: "docs/method.md",
-            Performance: "docs/performance.md",
-    <<<<<<< HEAD
-            Proofs: "docs/proofs.md",
-    =======
-            Pieces: "docs/pieces.md",
-    >>>>>>> da1bbf9 (Search steep ends of closures again, and describe pieces)
-            Results: "docs/results.md",
-        }
+        Readme: "README.md",
+        Architecture: "docs/architecture.md",
+        Automatic: "docs/automatic.md",
+        Calculus: "docs/calculus.md",
+        Certificates: "docs/certificates.md",
+        CommandLine: "docs/command-line.md",
+        FileFormat: "docs/file-format.md",
+        Expansions: "docs/expansions.md",
+        Fitting: "docs/fitting.md",
+        Formulas: "docs/formulas.md",
+        Integrals: "docs/integrals.md",
+        Limits: "docs/limits.md",
+        Method: "docs/method.md",
+        Performance: "docs/performance.md",
+        Proofs: "docs/proofs.md",
+        Pieces: "docs/pieces.md",
+        Results: "docs/results.md",
+    }
 }

@@ -226,7 +226,11 @@ impl<T: Real> Domain<T> {
             true => "|f| grows there about as fast as 1/distance, or faster",
             false => "|f| falls there about as slowly as 1/|x|, or more slowly",
         };
-        Error::Divergent { end: self.ends[side as usize].brief(), reason: reason.into() }
+        Error::Divergent {
+            end: self.ends[side as usize].brief(),
+            reason: reason.into(),
+            is_certain: false,
+        }
     }
 
     /// The `x` that [`describe`](Self::describe) wrote, to the digits that it gave.

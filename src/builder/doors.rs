@@ -10,8 +10,8 @@ use crate::fit::{FitError, approximate};
 use crate::fit::{MUCH_SHORTER, Settings};
 #[cfg(feature = "rug")]
 use crate::formula::{self, Bound, Roots};
-use crate::integrate::{Total, along_runs, integrate};
-use crate::sample::{Access, Output, Source, reading};
+use crate::integrate::{batch, integrate_closure};
+use crate::sample::{Access, Output, Reading, Source, reading};
 use crate::scalar::{Real, Value};
 
 impl<T: Real> Fit<T> {
@@ -45,7 +45,8 @@ impl<T: Real> Fit<T> {
     }
 
     /// The integral of a function of `x` over the interval. The tolerance is relative to the
-    /// integral of `|f|`. Blow-ups and infinite ends need no declaring.
+    /// integral of `|f|`. Blow-ups, infinite ends and waves that never end need no declaring. The limits
+    /// may be in any order.
     ///
     /// ```
     /// let area = endfun::Fit::on(0.0, 1.0).digits(12).integrate(|x: f64| x.ln().powi(2))?;
@@ -60,7 +61,7 @@ impl<T: Real> Fit<T> {
         function: impl Fn(T::Arg<'_>) -> O + Sync,
     ) -> Result<Estimate<O::Value>> {
         let call = |point: &Point<T>| reading(function(point.x.as_arg()));
-        self.integrate_source(&Source::new(&call, Access::PlainX))
+        self.integrate_closure(call, Access::PlainX)
     }
 
     /// The integral of a function of a [`Point`], as for [`integrate`](Fit::integrate).
@@ -72,12 +73,16 @@ impl<T: Real> Fit<T> {
         function: impl Fn(&Point<T>) -> O + Sync,
     ) -> Result<Estimate<O::Value>> {
         let call = |point: &Point<T>| reading(function(point));
-        self.integrate_source(&Source::new(&call, Access::Distances))
+        self.integrate_closure(call, Access::Distances)
     }
 
-    fn integrate_source<V: Value<Real = T>>(&self, source: &Source<T>) -> Result<Estimate<V>> {
-        let budget = self.0.budget();
-        along_runs(&self.0, |run| integrate::<V>(run, &budget, source)).map(Total::estimate)
+    fn integrate_closure<V: Value<Real = T>>(
+        &self,
+        call: impl Fn(&Point<T>) -> Result<Reading<T>> + Sync,
+        access: Access,
+    ) -> Result<Estimate<V>> {
+        let (source, batch) = (Source::new(&call, access), batch(&call, V::COMPLEX));
+        integrate_closure::<V>(&self.0, &source, &batch)
     }
 }
 

@@ -80,6 +80,19 @@ impl<T: Real> Fit<T> {
         Fit(Settings { splits: false, ..self.0 })
     }
 
+    /// Makes an integral across poles its Cauchy principal value. The poles need no declaring. Fits
+    /// ignore this.
+    ///
+    /// ```
+    /// let fit = endfun::Fit::on(0.0, 3.0).digits(10).principal();
+    /// let area = fit.integrate(|x: f64| 1.0 / (1.0 - x * x))?;
+    /// assert!((area.value - 2.0_f64.ln() / 2.0).abs() < 1e-9);
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    pub fn principal(self) -> Self {
+        Fit(Settings { is_principal: true, ..self.0 })
+    }
+
     /// The working precision of `rug::Float`; other types ignore it. By default it is that of the
     /// ends, raised to what the tolerance needs.
     pub fn bits(self, bits: u32) -> Self {

@@ -257,6 +257,7 @@ impl Quadrature<'_> {
             return Err(Error::Divergent {
                 end,
                 reason: "f is proved to be too large there".into(),
+                is_certain: true,
             });
         }
         let is_last = f64::from(cell.halvings) > f64::from(SPARE_HALVINGS) - 2.0 * self.tolerance;

@@ -7,6 +7,7 @@ mod landmarks;
 mod names;
 mod op;
 mod parser;
+mod plain;
 mod program;
 mod refine;
 mod sample;
@@ -24,6 +25,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::scalar::{Real, RealExt};
+pub(crate) use plain::Plain;
 pub(crate) use program::{Precision, Program};
 
 /// A function of `x`, or a constant, read from text such as `x^(1/3) * exp(-i*pi*x)`.

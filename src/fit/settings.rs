@@ -26,6 +26,8 @@ pub(crate) struct Settings<T> {
     pub(crate) preference: Preference,
     /// Whether breakpoints may be added to the caller's.
     pub(crate) splits: bool,
+    /// Whether an integral across a pole is its principal value.
+    pub(crate) is_principal: bool,
 }
 
 /// What decides among the approximants that meet the tolerance.
@@ -100,6 +102,7 @@ impl<T: Real> Settings<T> {
             watcher: None,
             preference: Preference::Paper,
             splits: true,
+            is_principal: false,
         }
     }
 

@@ -91,6 +91,8 @@ impl Leg {
         | Error::Unsettled { end: place, .. }
         | Error::Oscillating { end: place, .. }
         | Error::Range { end: place, .. }
+        | Error::Waves { end: place }
+        | Error::Principal { x: place, .. }
         | Error::Divergent { end: place, .. } = &mut error
             && let Some(point) = self.point_at(place)
         {

@@ -2,27 +2,40 @@
 //!
 //! With `t = sin²(πu/2)`, such a `g` is a cosine series in `u` that needs no cuts, and that is a
 //! tenth as long as one under a map. Its terms are integrated against the weight exactly, as in the
-//! rule of Clenshaw and Curtis. The series is accepted as a fit is: by its last coefficients, and by
-//! samples off its grid.
+//! rule of Clenshaw and Curtis. The series is accepted by its last coefficients, and by the rungs that
+//! lie between its nodes and the ends.
+//!
+//! A half line is cut off where its function falls exponentially, and is else mapped to `[0, 1]`.
 
 use std::f64::consts::PI;
 
+use super::clenshaw_curtis::angles;
+use super::double_exponential::usual_nodes;
+use super::ends::{Cut, Ends};
 use super::power::{Power, Powers};
-use super::total::AGREEMENT;
-use super::{Total, octaves};
-use crate::dct::unit_roots;
-use crate::error::{Result, Side};
-use crate::fit::interleaved;
-use crate::limits::highest_degree;
+use super::stretch::{Precision, Stretch};
+use super::sums::{fresh_indices, nested};
+use super::total::{AGREEMENT, Goal, Outcome, Stop, Total};
+use crate::dct::fast_degree;
+use crate::error::Side;
 use crate::map::Site;
-use crate::sample::{Probe, Sampler, Survey, optional};
-use crate::scalar::{Bits, Depth, Parts, Ratio, Real, RealExt, Size, map_indices};
+use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size};
 use crate::series::{Series, Spectrum};
 
-/// However quickly the series converges, the grid has a node for so many bits, to meet narrow peaks.
-const BITS_PER_NODE: f64 = 6.0;
-/// The grid has few nodes near the ends, so this many more samples check each.
-const END_CHECKS: i32 = 24;
+/// The first grid has at least this degree, and a node for so many bits.
+const FIRST_DEGREE: usize = 16;
+const BITS_PER_NODE: f64 = 32.0;
+/// Saves samples: a predicted degree gets this reserve, and a grid grows by at most this factor.
+const RESERVE: f64 = 1.06;
+const MOST_FACTOR: usize = 7;
+/// Waves on a finite interval are followed up to this degree.
+const HIGHEST_DEGREE: usize = 1 << 15;
+/// The share of the nodes at which such waves turn, at least.
+const ZIGZAG: f64 = 0.25;
+/// A tapered sample's error lies this far below the level.
+const TAPER_MARGIN: Bits = Bits(16.0);
+/// Saves samples: the cut of a half line is found by so many halvings of an octave.
+const CUT_HALVINGS: usize = 4;
 
 /// `g` at `u = j/n`.
 struct Nodes<T> {
@@ -31,136 +44,228 @@ struct Nodes<T> {
     sum: Size,
 }
 
+struct Rule<'a, T: Real> {
+    stretch: &'a Stretch<'a, T>,
+    ends: &'a Ends<T>,
+    powers: Powers<T>,
+}
+
 impl<T: Real> Nodes<T> {
     fn degree(&self) -> usize {
         self.values.re.len() - 1
     }
 
-    /// A low estimate of `∫|f| dt`.
-    fn mass(&self) -> Size {
-        self.sum + Ratio::of(PI / self.degree() as f64) - Bits(1.0)
+    /// Whether the values go up and down as those of waves do that are not resolved.
+    fn zigzags(&self) -> bool {
+        let turns = |part: &Vec<T>| {
+            part.array_windows().filter(|[a, b, c]| a < b && b > c || a > b && b < c).count()
+        };
+        self.values.iter().any(|part| turns(part) as f64 > ZIGZAG * self.degree() as f64)
     }
 
+    /// A low estimate of `∫|f| dt`.
+    fn mass(&self) -> Size {
+        self.sum + Ratio::of(PI / self.degree() as f64) - Bits(0.5)
+    }
+}
+
+impl<T: Real> Rule<'_, T> {
     /// The grid with every cell cut into `factor`, unless `f` has no value at a node.
-    fn refined(
-        self,
-        sampler: &Sampler<T>,
-        powers: &Powers<T>,
-        factor: usize,
-    ) -> Result<Option<Self>> {
-        let degree = self.degree() * factor;
-        let sines = unit_roots::<T>(2 * degree, degree / 2 + 1, sampler.bits());
-        let site = |j: usize| {
-            let (side, sine) = match 2 * j < degree {
-                true => (Side::Left, &sines[j].im),
-                false => (Side::Right, &sines[degree - j].im),
+    fn refined(&self, old: Nodes<T>, factor: usize) -> Outcome<Option<Nodes<T>>> {
+        let Rule { stretch, ends, powers } = self;
+        let degree = old.degree() * factor;
+        let (angles, width) = (angles::<T>(degree, stretch.bits()), stretch.width.size());
+        let (mut fresh, mut sum) = (Parts::real(Vec::new()), old.sum);
+        for side in Side::BOTH {
+            let on_side = |&j: &usize| (2 * j < degree) == (side == Side::Left);
+            let site =
+                |j: usize| Site { side, distance: angles.distances[j.min(degree - j)].clone() };
+            let sites: Vec<_> = fresh_indices(degree, factor).filter(on_side).map(site).collect();
+            let need = |place: Size| {
+                let weight = powers.size(side, place - width);
+                let allowed = ends.level - TAPER_MARGIN - Ratio(width.0) - powers.integral_bound();
+                [ends.likely(side, place), allowed + weight]
             };
-            Site { side, distance: sine.clone() * sine }
+            let distances =
+                sites.iter().map(|site| site.distance.clone() * &stretch.width).collect();
+            let values = stretch.values(side, distances, Precision::Tapered(&need))?;
+            let weights = powers.at_all(&sites, stretch.repays_threads(sites.len() / 4));
+            for ((value, site), weight) in values.into_rows().zip(&sites).zip(weights) {
+                if !value.is_finite() {
+                    return Ok(None);
+                }
+                let value =
+                    weight.iter().fold(value, |value, weight| value.map(|part| part / weight));
+                sum = sum.plus(value.size() + powers.density(site));
+                fresh.push(value);
+            }
+        }
+        Ok(Some(Nodes { values: nested(old.values, fresh, factor), sum }))
+    }
+
+    /// The largest error of the density at a rung.
+    fn worst_check(&self, series: &Parts<Series<T>>) -> Size {
+        let width = &self.stretch.width;
+        let rungs = |side: Side| {
+            let matter = self
+                .ends
+                .rungs(side)
+                .iter()
+                .filter(|rung| rung.density > self.ends.level - AGREEMENT);
+            matter.map(move |rung| (Site { side, distance: rung.distance.clone() / width }, rung))
         };
-        let nodes: Vec<usize> =
-            (1..factor).flat_map(|first| (first..degree).step_by(factor)).collect();
-        let read = |k: usize| {
-            let site = site(nodes[k]);
-            let (weight, density) = (powers.at(&site), powers.density(&site));
-            let value = sampler.uncounted(site)?.map(|part| part / &weight);
-            Ok(((value.size() + density, value), 1))
-        };
-        let Some(fresh) = optional(sampler.in_batches(nodes.len(), 1, read))? else {
-            return Ok(None);
-        };
-        let sum = fresh.iter().map(|node| node.0).fold(self.sum, Size::plus);
-        let (cells, mut fresh) = (self.degree(), fresh.into_iter().map(|node| node.1));
-        let strand = |_| Parts::from_rows(fresh.by_ref().take(cells));
-        let strands = [self.values].into_iter().chain((1..factor).map(strand)).collect();
-        Ok(Some(Nodes { values: interleaved(strands), sum }))
+        let checks: Vec<_> = Side::BOTH.into_iter().flat_map(rungs).collect();
+        let places: Vec<_> = checks.iter().map(|(site, _)| (site.side, &site.distance)).collect();
+        let fitted = series.as_ref().map(|part| part.eval_from_ends(&places)).into_rows();
+        Size::largest(checks.iter().zip(fitted).map(|((site, rung), value)| {
+            let weight = self.powers.at(site);
+            let value = weight.iter().fold(value, |value, weight| value.map(|part| part * weight));
+            rung.value.distance(&value) + site.distance.ratio()
+        }))
     }
 }
 
 /// The factor by which to refine a grid whose coefficients have not fallen to `target`, if this
 /// rule is likely to be quicker than one of `most` nodes.
-fn next_factor<T: Real>(spectrum: &Spectrum<T>, target: Size, most: f64) -> Option<usize> {
+fn next_factor<T: Real>(
+    grid: &Nodes<T>,
+    spectrum: &Spectrum<T>,
+    target: Size,
+    most: f64,
+) -> Option<usize> {
     let degree = spectrum.degree();
-    let [middle, last] = [degree / 2, degree - 2].map(|index| spectrum.level(index));
+    let [early, middle, last] =
+        [degree / 4, degree / 2, degree - 2].map(|index| spectrum.level(index));
     let slope = middle.above(last).0 / (degree / 2 - 2) as f64;
-    let needed = 1.1 * (degree as f64 + last.above(target).0.max(0.0) / slope);
-    if needed < most {
-        return Some(((needed / degree as f64).ceil() as usize).clamp(2, 8));
+    let needed = RESERVE * (degree as f64 + last.above(target).0.max(0.0) / slope);
+    // An entire function's coefficients fall ever faster, so the line overshoots from afar.
+    let quickening = slope / (early.above(middle).0 / (degree / 4) as f64);
+    let factor = (needed / degree as f64).ceil() as usize;
+    if quickening > 1.25 && factor > 3 && 4.0 * (degree as f64) < most {
+        return Some(2);
+    } else if needed < most {
+        return Some(if factor > MOST_FACTOR { 2 } else { factor.max(2) });
     }
-    // Waves decay only once they are resolved, but a second singularity at an end never does.
-    let is_inside = spectrum.band(degree / 2, true).cells_from_cut(degree) > 2.0;
-    (is_inside && 2.0 * (degree as f64) < most).then_some(2)
+    // Waves decay only once they are resolved, but a peak or a second singularity at an end is local.
+    let is_faint = middle < spectrum.level(0) - Bits(20.0);
+    let is_short = 2.0 * (degree as f64) < most;
+    let is_waves =
+        || degree < 64 || !is_faint && grid.zigzags() || spectrum.band(degree / 2, true).widespread;
+    ((is_short || !is_faint) && is_waves()).then_some(2)
 }
 
-/// The largest error of `f·t(1 − t)` at the survey's points.
-fn worst_check<T: Real>(survey: &Survey<T>, powers: &Powers<T>, series: &Parts<Series<T>>) -> Size {
-    let probes: Vec<&Probe<T>> = survey.probes().collect();
-    let places: Vec<_> =
-        probes.iter().map(|probe| (probe.site.side, &probe.site.distance)).collect();
-    let fitted: Vec<_> =
-        series.as_ref().map(|part| part.eval_from_ends(&places)).into_rows().collect();
-    let error = |k: usize| {
-        let Probe { site, value, .. } = probes[k];
-        let factor = site.far() * &site.distance * powers.at(site);
-        value.distance(&fitted[k].as_ref().map(|part| factor.clone() * part))
-    };
-    Size::largest(map_indices(probes.len(), survey.sampler.repays_threads(probes.len() / 2), error))
-}
-
-pub(super) fn integrate<T: Real>(
-    survey: &mut Survey<T>,
-    tolerance: Ratio,
-) -> Result<Option<Total<T>>> {
-    let (sampler, wanted) = (&survey.sampler, AGREEMENT + tolerance.accuracy());
-    let allowed = (sampler.budget.left() / 4).min(highest_degree(sampler.bits()) / 2);
-    let most = octaves::usual_nodes(wanted).min(allowed as f64);
-    let least = (wanted.0 / BITS_PER_NODE).max(64.0);
-    if sampler.domain.infinite_side().is_some() || 2.0 * least > most {
-        return Ok(None);
-    }
-    let end = |side| Power::of_end(sampler, side, (wanted + AGREEMENT).tolerance());
+fn on_interval<T: Real>(
+    stretch: &Stretch<T>,
+    ends: &Ends<T>,
+    goal: &Goal,
+) -> Outcome<Option<Total<T>>> {
+    let (wanted, bits) = (goal.wanted(), stretch.bits());
+    let end = |side| Power::of_end(stretch, side, (wanted + AGREEMENT).tolerance());
     let Some((left, first)) = end(Side::Left)? else { return Ok(None) };
     let Some((right, last)) = end(Side::Right)? else { return Ok(None) };
-    let powers = Powers([left, right]);
-    let limit = |end: Probe<T>| end.value.map(|part| part / powers.at(&end.site));
+    let rule = Rule { stretch, ends, powers: Powers([left, right]) };
+    let limit = |(site, value): (Site<T>, Parts<T>)| {
+        rule.powers.at(&site).iter().fold(value, |value, weight| value.map(|part| part / weight))
+    };
     let mut grid = Nodes { values: Parts::from_rows([first, last].map(limit)), sum: Size::ZERO };
 
-    let mut factor = ((least / 16.0) as usize).next_power_of_two().max(16);
+    let (width, bound) = (stretch.width.ratio(), rule.powers.integral_bound());
+    let (least, most) = (stretch.least_gaps * PI / 2.0, usual_nodes(wanted));
+    let highest = HIGHEST_DEGREE.min(stretch.context.highest_degree);
+    let mut factor = ((wanted.0 / BITS_PER_NODE) as usize).next_power_of_two().max(FIRST_DEGREE);
     let (series, error) = loop {
-        let Some(finer) = grid.refined(sampler, &powers, factor)? else { return Ok(None) };
+        if grid.degree() * factor > highest {
+            return Ok(None);
+        }
+        let Some(finer) = rule.refined(grid, factor)? else { return Ok(None) };
         grid = finer;
         let series = grid.values.as_ref().map(|values| Series::interpolate(values));
-        let (spectrum, target) =
-            (Spectrum::new(&series), grid.mass() - powers.integral_bound() - wanted);
+        let spectrum = Spectrum::new(&series);
+        let target = goal.level(grid.mass() + width) - width - bound;
         let (unseen, enough) =
             (spectrum.unseen(target), (least / grid.degree() as f64).ceil() as usize);
+        log::debug!(
+            "a Chebyshev series of degree {} leaves {unseen}, and may leave {target}",
+            grid.degree()
+        );
         factor = if unseen > target {
-            let Some(factor) = next_factor(&spectrum, target, most) else { return Ok(None) };
+            let Some(factor) = next_factor(&grid, &spectrum, target, most) else { return Ok(None) };
             if factor > 2 { factor.max(enough) } else { factor }
         } else if enough > 1 {
             enough
         } else {
             let (degree, dropped) = spectrum.chop(target - AGREEMENT);
             let rounding = spectrum.level(0) + Ratio(2.0 * (degree as f64).log2()) + Bits(8.0)
-                - Bits::of(sampler.bits());
+                - Bits::of(bits);
             break (spectrum.truncated(degree), unseen.plus(dropped).plus(rounding));
         };
+        while !fast_degree::<T>(grid.degree() * factor).is_multiple_of(grid.degree()) {
+            factor += 1;
+        }
+        factor = fast_degree::<T>(grid.degree() * factor) / grid.degree();
     };
 
-    let (deepest, bits) = (wanted.depth().0, sampler.bits());
-    let depth = |k: i32| 3.0 * (deepest / 3.0).powf((f64::from(k) / f64::from(END_CHECKS)).powi(2));
-    let checks = |side| (1..=END_CHECKS).map(move |k| Site::at_depth(side, Depth(depth(k)), bits));
-    let sites: Vec<_> = Side::BOTH.into_iter().flat_map(checks).collect();
-    if optional(survey.check_at(&sites))?.is_none() {
-        return Ok(None);
-    }
-    // An error of f·t(1 − t) may last over the whole range of log(t/(1 − t)).
-    let seen = worst_check(survey, &powers, &series) + Ratio::of(2.0 * deepest);
-    let error = (error + powers.integral_bound() + Bits(1.0)).plus(seen);
-    let width = &survey.sampler.domain.width;
-    let factor = powers.integral() * width;
-    Ok((error <= grid.mass() + tolerance).then(|| Total {
-        value: series.map(|part| powers.mean(part.coefficients()) * &factor),
-        error: error + width.ratio(),
-        mass: grid.mass() + width.ratio(),
+    // An error of the density may last from one rung to the next.
+    let seen = rule.worst_check(&series) + goal.margin;
+    let error = (error + bound + Bits(1.0)).plus(seen) + width;
+    let (mass, factor) = (grid.mass() + width, rule.powers.integral() * &stretch.width);
+    Ok((error <= goal.allowed(mass) - Bits(2.0)).then(|| Total {
+        value: series.map(|part| rule.powers.mean(part.coefficients()) * &factor),
+        error,
+        mass,
     }))
+}
+
+/// A distance a little beyond the one at which a half line's density has fallen to the level.
+fn close_cut<T: Real>(stretch: &Stretch<T>, ends: &Ends<T>, cut: &Cut<T>) -> Outcome<T> {
+    let (mut cut, mut step) = (cut.rung.distance.clone(), cut.rung.distance.clone().ldexp(-1));
+    for _ in 0..CUT_HALVINGS {
+        step = step.ldexp(-1);
+        // Two samples, of which at most one is near a zero of a wave.
+        let trial = cut.clone() - &step;
+        let distances = vec![trial.clone(), step.clone() * stretch.number(0.0137) + &trial];
+        let values = stretch.values(Side::Right, distances, Precision::Bits(32))?;
+        if values.into_rows().all(|value| value.size() + trial.ratio() < ends.level - AGREEMENT) {
+            cut = trial;
+        }
+    }
+    Ok(cut)
+}
+
+/// `cut` is that of the right end.
+pub(super) fn integrate<T: Real>(
+    stretch: &Stretch<T>,
+    ends: &Ends<T>,
+    cut: &Cut<T>,
+    goal: &Goal,
+) -> Outcome<Option<Total<T>>> {
+    let with_own_ends = |part: &Stretch<T>| match Ends::new(part, goal) {
+        Ok(ends) => on_interval(part, &ends, goal),
+        Err(Stop::Undecided) => Ok(None),
+        Err(stop) => Err(stop),
+    };
+    if !stretch.is_half_line {
+        return on_interval(stretch, ends, goal);
+    } else if ends.is_exponential(cut) {
+        let part = stretch.near(Side::Left, &close_cut(stretch, ends, cut)?);
+        let total = with_own_ends(&Stretch { least_gaps: 2.0 * stretch.least_gaps, ..part })?;
+        return Ok(total.map(|total| total.with_error(cut.remainder.plus(ends.level))));
+    }
+    // r = unit·t/(1 − t).
+    let reader = |side: Side, near: &T, bits: u32| {
+        let far = (-near.clone()).plus(1);
+        let (t, rest) = if side == Side::Left { (near, &far) } else { (&far, near) };
+        let inverse = rest.int(1) / rest;
+        let slope = inverse.clone() * &ends.unit;
+        let value = stretch.read(side, &(slope.clone() * t), bits)?;
+        Ok(value.map(|part| part * &slope * &inverse))
+    };
+    let limits = Side::BOTH.map(|end| {
+        let anchor = stretch.anchor(end);
+        (anchor, Size(-anchor.limit.above(ends.unit.size()).0.abs()))
+    });
+    let mut mapped = stretch.derived(&reader, stretch.number(1.0), false, limits);
+    // The rungs of the half line itself have looked far enough.
+    mapped.anchors.iter_mut().for_each(|anchor| anchor.look = Bits(0.0));
+    with_own_ends(&mapped)
 }

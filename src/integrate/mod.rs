@@ -1,17 +1,47 @@
-//! A source goes in, and a number comes out. `driver` chooses among the rules, each of which has a file.
+//! A source goes in, and a number comes out.
+//!
+//! | Files | Their job |
+//! |---|---|
+//! | `path`, `driver`, `function`, `closure` | From the caller's limits and function to stretches |
+//! | `stretch`, `ends`, `total` | What every rule gets and gives |
+//! | `rules`, `whole` | The choice among the rules |
+//! | `chebyshev`, `double_exponential`, `panels`, `waves`, `logarithmic`, `principal`, `by_fit` | One rule each |
+//! | `fitted`, `trapezoid` | The integral of an approximant |
 
+mod by_fit;
 mod chebyshev;
+mod clenshaw_curtis;
+mod closure;
+mod double_exponential;
 mod driver;
+mod ends;
 mod fitted;
-mod octaves;
+mod function;
+mod logarithmic;
+mod nodes;
+mod open;
+mod panels;
 mod path;
 mod power;
+mod principal;
+mod rough;
+mod rules;
+mod stretch;
+mod sums;
+mod tables;
 mod total;
 mod trapezoid;
+mod waves;
+mod whole;
 
-pub(crate) use driver::integrate;
+pub(crate) use closure::batch;
+pub(crate) use driver::integrate_closure;
 pub(crate) use fitted::{Integrand, Sampled, integral_of_pieces};
-pub(crate) use path::along_runs;
-#[cfg(feature = "rug")]
-pub(crate) use path::{Run, runs};
 pub(crate) use total::Total;
+#[cfg(feature = "rug")]
+pub(crate) use {
+    driver::integrate_function,
+    function::Function,
+    path::{Run, along_runs, runs},
+    stretch::Reader,
+};

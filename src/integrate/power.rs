@@ -1,15 +1,19 @@
 //! The weight `t^a (1 − t)^b` that makes an integrand analytic, and its Chebyshev moments.
 
+use super::stretch::{Precision, Stretch};
+use super::total::Outcome;
 use crate::dct::repays_threads;
-use crate::error::{Result, Side};
+use crate::error::Side;
 use crate::map::Site;
-use crate::sample::{Probe, Sampler, optional};
-use crate::scalar::{Ratio, Real, RealExt, map_indices, simple_fraction};
+use crate::scalar::{Parts, Ratio, Real, RealExt, map_indices, simple_fraction};
 
 /// The samples that measure an exponent are this many octaves apart.
 const OCTAVES: i64 = 16;
 /// Up to this order, a root costs less than a general power.
 const QUICK_ROOTS: i64 = 12;
+
+/// A sample so near to an end that it stands for the limit.
+pub(super) type Limit<T> = (Site<T>, Parts<T>);
 
 /// A power of the distance to one end, with an exponent between −1 and 1.
 pub(super) struct Power<T> {
@@ -19,25 +23,28 @@ pub(super) struct Power<T> {
 }
 
 impl<T: Real> Power<T> {
-    /// The power that `f` follows at an end to within a tolerance, less any whole power, and a
-    /// sample so near to the end that it stands for the limit.
+    /// The power that `f` follows at an end to within a tolerance, less any whole power.
     pub(super) fn of_end(
-        sampler: &Sampler<T>,
+        stretch: &Stretch<T>,
         side: Side,
         tolerance: Ratio,
-    ) -> Result<Option<(Self, Probe<T>)>> {
-        let (one, bits) = (sampler.domain.width.int(1), i64::from(sampler.bits()));
-        let probe = |k: i64| {
-            optional(
-                sampler.raw_at(&Site { side, distance: one.clone().ldexp(-bits - k * OCTAVES) }),
-            )
+    ) -> Outcome<Option<(Self, Limit<T>)>> {
+        let (one, bits) = (stretch.number(1.0), i64::from(stretch.bits()));
+        let depth = |k: i64| -bits - k * OCTAVES;
+        let distances = (0..3).map(|k| stretch.width.clone().ldexp(depth(k))).collect();
+        let values = stretch.values(side, distances, Precision::Full)?;
+        let part = match &values.im {
+            Some(im) if im[0].size() >= values.re[0].size() => im,
+            _ => &values.re,
         };
-        let (Some(last), Some(second), Some(first)) = (probe(2)?, probe(1)?, probe(0)?) else {
-            return Ok(None);
-        };
-        let ratio = first.ratio_to(&second);
-        let drift = (second.ratio_to(&last) / &ratio).plus(-1).ratio();
-        if !(ratio.is_above_zero() && drift < tolerance) {
+        // A function that has vanished is as good as any whole power.
+        let has_vanished = part.iter().all(T::is_nil);
+        let part = if has_vanished { &vec![one.clone(); 3] } else { part };
+        let ratio = part[0].clone() / &part[1];
+        let drift = (part[1].clone() / &part[2] / &ratio).plus(-1).ratio();
+        let last = values.as_ref().map(|part| part[2].clone());
+        let last = (Site { side, distance: one.clone().ldexp(depth(2)) }, last);
+        if !(last.1.is_finite() && ratio.is_above_zero() && drift < tolerance) {
             return Ok(None);
         }
         let rough = ratio.log2_abs() / OCTAVES as f64;
@@ -76,10 +83,21 @@ impl<T: Real> Power<T> {
 pub(super) struct Powers<T>(pub(super) [Power<T>; 2]);
 
 impl<T: Real> Powers<T> {
-    pub(super) fn at(&self, site: &Site<T>) -> T {
+    /// The weight, unless it is 1.
+    pub(super) fn at(&self, site: &Site<T>) -> Option<T> {
         let (near, far) = (&self.0[site.side as usize], &self.0[1 - site.side as usize]);
-        let factors = near.at(&site.distance).into_iter().chain(far.at(&site.far()));
-        factors.reduce(|a, b| a * b).unwrap_or_else(|| site.distance.int(1))
+        let far = (!far.exponent.is_nil()).then(|| far.at(&site.far())).flatten();
+        near.at(&site.distance).into_iter().chain(far).reduce(|a, b| a * b)
+    }
+
+    pub(super) fn at_all(&self, sites: &[Site<T>], threaded: bool) -> Vec<Option<T>> {
+        let is_one = self.0.iter().all(|power| power.exponent.is_nil());
+        map_indices(sites.len(), threaded && !is_one, |k| self.at(&sites[k]))
+    }
+
+    /// About the weight at a share of the width from an end, up to the middle.
+    pub(super) fn size(&self, side: Side, distance: Ratio) -> Ratio {
+        Ratio(distance.0 * self.0[side as usize].exponent.to_f64())
     }
 
     /// The weight times `√(t(1 − t))`, which is `dt/dθ` for `t = sin²(θ/2)`.
@@ -100,6 +118,11 @@ impl<T: Real> Powers<T> {
         let [p, q] = self.0.each_ref().map(|power| power.exponent.clone().plus(1));
         if self.0.iter().any(|power| power.exponent.is_nil()) {
             return p.int(1) / (p * q);
+        }
+        if self.0.iter().all(|power| power.fraction.is_some_and(|(_, below)| below == 2)) {
+            // B(½, ½) = π, and each exponent of ½ takes a factor off it.
+            let roots = self.0.iter().filter(|power| power.exponent.is_above_zero()).count();
+            return T::pi(p.bits()).over([1, 2, 8][roots]);
         }
         // The part up to ½ is 2^−(p+q) Σ (p + q)ₖ/(2ᵏ (p)ₖ₊₁), whose terms are positive.
         let both = p.clone() + &q;
@@ -123,6 +146,10 @@ impl<T: Real> Powers<T> {
     /// Branders).
     pub(super) fn mean(&self, coefficients: &[T]) -> T {
         let [a, b] = self.0.each_ref().map(|power| &power.exponent);
+        if a.is_nil() && b.is_nil() {
+            let even = coefficients.iter().zip(0_i64..).step_by(2);
+            return even.fold(a.int(0), |sum, (c, k)| sum + c.clone().over(1 - k * k));
+        }
         let (s, skew) = ((a.clone() + b).plus(2), b.clone() - a);
         let (mut previous, mut moment) = (s.int(1), skew.clone() / &s);
         let mut sum = coefficients[0].clone();
@@ -136,7 +163,7 @@ impl<T: Real> Powers<T> {
 }
 
 /// `base^count` for `count ≥ 1`, by squaring.
-fn raised<T: Real>(base: &T, count: i64) -> T {
+pub(super) fn raised<T: Real>(base: &T, count: i64) -> T {
     (0..count.ilog2()).rev().fold(base.clone(), |power, bit| {
         let mut square = power.clone();
         square.set_product(&power, &power);

@@ -4,7 +4,6 @@
 
 mod kind;
 mod lambert;
-mod octaves;
 mod regular;
 mod schedule;
 mod site;
@@ -14,7 +13,6 @@ use std::borrow::Borrow;
 
 pub use kind::MapKind;
 pub use lambert::lambert_w;
-pub(crate) use octaves::de_octaves;
 use regular::Fold;
 pub(crate) use schedule::Rule;
 pub use schedule::Schedule;

@@ -65,7 +65,7 @@ impl<'a> Budget<'a> {
     }
 
     /// Accounts for `count` samples, after which `later` more are to come.
-    pub(super) fn spend(&self, count: usize, later: usize) -> Result<()> {
+    pub(crate) fn spend(&self, count: usize, later: usize) -> Result<()> {
         self.announce(count + later).map(|()| self.record(count))
     }
 }

@@ -69,7 +69,7 @@ pub(crate) struct Sampler<'a, T> {
     pub(crate) weight: Weight<T>,
     pub(crate) floors: [Floor<T>; 2],
     /// At each end, `x` gets this many times the bits of `1/distance` on top of its own.
-    carry: [u32; 2],
+    pub(crate) carry: [u32; 2],
 }
 
 impl<'a, T: Real> Sampler<'a, T> {

@@ -65,9 +65,8 @@ fn what_has_no_integral_is_refused() {
         ("1+1e-30/x", "diverges at x = 0"),
         ("1/(x*log(x)) --on 2,inf", "diverges at x = inf"),
         ("exp(x) --on 0,inf", "diverges at x = inf"),
-        ("x+1e-40*abs(x-pi/10) --digits 100 --max-n 8192", "near x = 0.314"),
-        ("1/(x-0.3)", "not smooth near x = 0.3"),
-        ("(sin(x)/x)^2 --on -inf,inf", "oscillates ever faster"),
+        ("1/(x-0.3)", "diverges at x = 0.3"),
+        ("cos(1e5*x) --max-n 8192", "not resolved"),
     ] {
         let output = run(&format!("integrate {arguments}"), 1);
         assert!(output.out.is_empty() && output.err.contains(cause), "{}", output.err);

@@ -6,6 +6,7 @@ mod claims;
 mod files;
 mod fitting;
 mod input;
+mod integrals;
 mod layout;
 mod manual;
 mod pieces;

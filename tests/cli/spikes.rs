@@ -33,7 +33,7 @@ fn an_integral_is_split_at_a_singularity_inside() {
         check_digits(&run(&format!("integrate {formula} --digits 80"), 0).out, exact, 80);
     }
     for formula in ["1+1e-30/(x-0.3)", "(x-1/3)^(-2)", "x+1e-20*tan(2*x)"] {
-        assert!(run(&format!("integrate {formula}"), 1).err.contains("not smooth"));
+        assert!(run(&format!("integrate {formula}"), 1).err.contains("has a pole"));
     }
 }
 

@@ -32,6 +32,9 @@ mod fit {
     mod waves;
 }
 mod integrate {
+    mod closures;
+    #[cfg(feature = "rug")]
+    mod family;
     mod fitted;
     #[cfg(feature = "rug")]
     mod rules;

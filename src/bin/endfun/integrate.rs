@@ -1,9 +1,10 @@
 //! `endfun integrate`.
 
+use endfun::rug::Float;
 use endfun::{Error, Formula};
 
 use crate::failure::{Failure, Outcome};
-use crate::numbers::{Number, believed, with_values};
+use crate::numbers::{Number, believed, short, with_values};
 use crate::options::{DEFAULT_DIGITS, Problem, formulas, function};
 use crate::output::{Layout, Row, print_lines};
 use crate::plot::Plot;
@@ -17,8 +18,11 @@ pub struct Arguments {
     /// A formula in x, such as 'log(x)/sqrt(1-x)'
     expr: String,
     /// Print a proved enclosure
-    #[arg(long, conflicts_with_all = ["max_n", "plot"])]
+    #[arg(long, conflicts_with_all = ["max_n", "plot", "principal"])]
     prove: bool,
+    /// Take the Cauchy principal value across poles, which are found for you
+    #[arg(long)]
+    principal: bool,
     /// The highest degree to try
     #[arg(long, value_name = "N")]
     max_n: Option<usize>,
@@ -55,13 +59,23 @@ pub fn run(arguments: &Arguments) -> Outcome {
             attempt(asked)
         }
         outcome => outcome,
-    }?;
+    }
+    .map_err(|failure| quoting(failure, asked))?;
     if arguments.layout.json {
         return print_lines([
             serde_json::json!({ "integral": row.json(), "error_estimate": row.error }),
         ]);
     }
     arguments.layout.print("integral", &[row])
+}
+
+/// A failure that quotes the user's tolerance, and not the stricter one of the work.
+fn quoting(mut failure: Failure, digits: Option<f64>) -> Failure {
+    if let (Failure::Library(Error::Noise { tolerance, .. }), Some(digits)) = (&mut failure, digits)
+    {
+        *tolerance = short(&Float::with_val(64, -digits).exp10());
+    }
+    failure
 }
 
 fn integrate<V: Number>(
@@ -72,6 +86,7 @@ fn integrate<V: Number>(
 ) -> Outcome<Row> {
     let fit = arguments.problem.fit::<V::Real>(bits, digits)?;
     let fit = arguments.max_n.into_iter().fold(fit, endfun::Fit::max_degree);
+    let fit = if arguments.principal { fit.principal() } else { fit };
     let bar = Bar::new("samples");
     let fit = bar.watch(fit);
     let integral = fit.integrate_formula::<V>(formula)?;

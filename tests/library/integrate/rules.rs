@@ -121,7 +121,9 @@ fn what_is_nearly_a_power_is_not_taken_for_one() {
         }
     }
     let kinked = |p: &Point<Float>| main(p) + (p.x() - 0.3_f64).abs() * 1e-70_f64;
-    assert!(matches!(unit().integrate_at(kinked), Err(Error::NotSmooth { .. })));
+    let corner = wide(0.3);
+    let area = (corner.clone().square() + (1_u32 - corner).square()) / 2_u32 * 1e-70_f64;
+    check(&unit(), kinked, &(area + &exact), 2.0);
 }
 
 #[test]
@@ -147,7 +149,7 @@ fn limits_and_cancelling_hold_at_every_stage() {
         assert!(calls.into_inner() <= limit, "{limit}");
         assert!(matches!(outcome, Ok(_) | Err(Error::Unresolved { .. })), "{outcome:?}");
     }
-    for stop in [0, 60, 100, 150] {
+    for stop in [0, 30, 60, 90] {
         let watcher = move |progress: endfun::Progress| match progress.samples >= stop {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),

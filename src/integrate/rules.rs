@@ -1,0 +1,51 @@
+//! The choice of a rule for one stretch.
+//!
+//! 1. Both ends are followed, to see that the integral converges and where it may be cut.
+//! 2. One rule is tried on the whole.
+//! 3. Waves that crowd at an end, and tails as slow as a logarithm, are summed by themselves.
+//! 4. What is left goes to panels.
+
+use super::double_exponential::Place;
+use super::ends::Ends;
+use super::stretch::Stretch;
+use super::total::{Goal, Outcome, Stop, Total, Trouble};
+use super::whole::whole;
+use super::{logarithmic, panels, waves};
+use crate::error::Side;
+use crate::scalar::{Bits, Real, RealExt};
+
+/// Saves samples: a quick function is searched for waves at an end only if it is rough this near to it.
+const NEAR_END: Bits = Bits(4.0);
+
+pub(super) fn integrate<T: Real>(stretch: &Stretch<T>, goal: &Goal) -> Outcome<Total<T>> {
+    let ends = Ends::new(stretch, goal)?;
+    let endless = Side::BOTH.map(|end| ends.cut(end).is_none());
+    let places = match endless == [false; 2] {
+        true => match whole(stretch, &ends, goal)? {
+            Ok(total) => return Ok(total),
+            Err(places) => places,
+        },
+        false => Vec::new(),
+    };
+    let with_rest = |end: Side, (distance, tail): (T, Total<T>)| {
+        let goal = Goal { mass: goal.mass.max(tail.mass - Bits(1.0)), ..*goal };
+        Ok(integrate(&stretch.without(end, &distance), &goal)?.plus(tail))
+    };
+    for end in Side::BOTH.into_iter().filter(|&end| stretch.anchor(end).look > Bits(0.0)) {
+        let is_near =
+            |(side, place): &Place<T>| *side == end && place.size() < ends.unit.size() - NEAR_END;
+        let is_suspect =
+            T::SLOW || stretch.is_infinite(end) || places.is_empty() || places.iter().any(is_near);
+        if is_suspect && let Some(tail) = waves::tail(stretch, &ends, end, goal)? {
+            return with_rest(end, tail);
+        }
+    }
+    let Some(end) = Side::BOTH.into_iter().find(|&end| endless[end as usize]) else {
+        return panels::integrate(stretch, &ends, places, goal);
+    };
+    // Rounding inside a closure of fixed precision can look like a pole.
+    if (T::SLOW || stretch.context.is_exact) && !ends.falls(end) && ends.is_heavy(stretch, end)? {
+        return Err(Stop::AtEnd(stretch.anchor(end).label, Trouble::Heavy));
+    }
+    with_rest(end, logarithmic::tail(stretch, &ends, end, goal)?)
+}
