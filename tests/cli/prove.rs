@@ -52,6 +52,11 @@ fn a_certificate_states_its_weight() {
 }
 
 #[test]
+fn a_jump_at_an_end_is_an_exception_to_the_claim() {
+    assert_eq!(json(&run("certify x+floor(x) --digits 8 --json", 0))["exceptions"][0], "1");
+}
+
+#[test]
 fn a_singularity_that_the_fit_passes_over_is_given_its_end() {
     for problem in ["abs(x-0.3)^9", "exp(x)+1e-30*sqrt(x) --shortest"] {
         run(&format!("certify {problem} --digits 6"), 0);

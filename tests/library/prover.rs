@@ -59,6 +59,9 @@ const ENDS: &str = "
     log(1+exp(-x)) | 0 inf | pi^2/12
     exp(x-exp(x)) | -inf inf | 1
     1-erf(x) | 0 inf | 1/sqrt(pi)
+    erfc(x)*exp(x) | 0 inf | exp(1/4)*(1+erf(1/2))-1
+    ellipk(x)+ellipe(x) | 0 1 | 2+4/3
+    lambertw(x) | -1/e 0 | 1-3/e
     acot(x)^2 | 0 inf | pi*log(2)
     exp(-x)*sin(20*x) | 0 inf | 20/401";
 
@@ -67,6 +70,11 @@ const INSIDE: &str = "
     abs(sin(x)-cos(x)) | 0 pi | sqrt(8)
     (1+sin(x))/sqrt(abs(cos(x)-x)) | 0 1 | 2+2*sqrt(1-cos(1))
     1e9*exp(-1e18*(x-0.3)^2) | 0 1 | sqrt(pi)
+    floor(x)+ceil(x^2) | 0 2 | 8-sqrt(2)-sqrt(3)
+    max(sin(x),cos(x)) | 0 pi | 1+sqrt(2)
+    if(x>1/3,sqrt(3*x-1),sign(x)) | -1 2/3 | -4/9
+    atan2(x,-1)+arg(1+i*x)+sinc(x)*x | -1 1 | 0
+    conj(x)*sign(x) | i 2*i | 0 3/2
     exp(x) | 0 -inf | -1
     x | 1 1 | 0
     1/x | 1 i -1 -i 1 | 0 2*pi
@@ -134,6 +142,8 @@ fn every_root_has_an_interval_of_its_own() {
         ("(x-0.3)*(x-0.3-1e-25)", "0 1", "0.3 0.3+1e-25"),
         ("1-2*exp(-1e20*(x-0.7)^2)", "0 1", "0.7-sqrt(log(2))/1e10 0.7+sqrt(log(2))/1e10"),
         ("exp(-x)*(x-1e6)", "0 inf", "1e6"),
+        ("min(x,1-x)", "0 1", "0 1"),
+        ("floor(x)-1/2", "0 2", ""),
         ("exp(-x^2)+x^2", "-inf inf", ""),
     ] {
         let found = on(points).digits(20).roots(&formula(text)).unwrap();

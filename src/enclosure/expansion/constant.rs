@@ -224,6 +224,14 @@ impl Number for Constant {
             Sqrt => return z.power_ratio(1, 2),
             Abs if sign != 0 => return signed(z),
             Cbrt if sign != 0 => return signed(&signed(z).power_ratio(1, 3)),
+            Min | Max if z.is_real() && arguments[1].is_real() => {
+                let gap = z.minus(arguments[1]);
+                if gap.is(0) || gap.sign() != 0 {
+                    return arguments[usize::from((gap.sign() > 0) == (function == Min))].clone();
+                }
+            }
+            EllipticK | EllipticE if z.is(0) => return Self::pi(z.bits()).over(&z.int(2)),
+            Re | Conjugate | RealValue if z.is_real() => return z.clone(),
             Cot => return z.apply(Cos).over(&z.apply(Sin)),
             _ => {}
         }

@@ -78,17 +78,23 @@ impl Mirrored {
     }
 
     /// A function that the table calls not analytic.
-    fn continued(&self, function: Function) -> Expansion {
+    fn continued(&self, function: Function) -> Self {
+        use Function::*;
         let (value, image, i) = (&self.value, self.image(), Expansion::i(self.value.bits()));
-        match (function, &self.mirror) {
-            (Function::Modulus, None) => value.abs(),
-            (Function::Modulus, Some(_)) => (value * image).sqrt(),
-            (Function::Re, None) => value.clone(),
-            (Function::Re, Some(_)) => (value + image) / 2,
-            (Function::Im, None) => value * 0,
-            (Function::Im, Some(_)) => (image - value) * i / 2,
+        let part = |function| self.continued(function).value;
+        Self::real(match (function, &self.mirror) {
+            (Re | Conjugate | RealValue, None) => value.clone(),
+            (Modulus, None) => value.abs(),
+            (Phase, None) => value.apply(Sign),
+            (Im, None) => value * 0,
+            (Conjugate, Some(_)) => return Self::pair(image.clone(), value.clone()),
+            (Phase, Some(_)) => return self.over(&self.continued(Modulus)),
+            (Modulus, Some(_)) => (value * image).sqrt(),
+            (Re, Some(_)) => (value + image) / 2,
+            (Im, Some(_)) => (image - value) * i / 2,
+            (Arg, _) => Expansion::call(Atan2, &[&part(Im), &part(Re)]),
             _ => value.apply(function),
-        }
+        })
     }
 }
 
@@ -110,6 +116,9 @@ impl Number for Mirrored {
     }
     fn flaw(&self) -> Option<Flaw> {
         self.value.flaw()
+    }
+    fn truth(&self) -> Option<bool> {
+        self.value.truth()
     }
     fn aimed(self, _: u32) -> Self {
         self
@@ -155,7 +164,7 @@ impl Number for Mirrored {
             Function::Log2 | Function::Log10 if !is_constant => z
                 .logarithm()
                 .over(&int(if function == Function::Log2 { 2 } else { 10 }).logarithm()),
-            _ if row.rule == Rule::NotAnalytic => Self::real(z.continued(function)),
+            _ if row.rule == Rule::NotAnalytic => z.continued(function),
             _ => {
                 let has_cut = row.arguments.iter().any(|argument| !argument.singular.is_empty());
                 let result = Self::both(arguments, has_cut, |z| Expansion::call(function, z));

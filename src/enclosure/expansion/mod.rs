@@ -15,9 +15,11 @@ mod ends;
 mod form;
 mod frame;
 mod mirror;
+mod piecewise;
 mod pointwise;
 mod rules;
 mod series;
+mod special;
 mod steep;
 mod taylor;
 
@@ -245,7 +247,7 @@ impl Number for Expansion {
         self
     }
     fn truth(&self) -> Option<bool> {
-        self.value().truth()
+        self.value().truth().or((self.sign_of_factor() != 0).then_some(true))
     }
     fn call(function: Function, arguments: &[&Self]) -> Self {
         Self::by_rule(function, arguments)

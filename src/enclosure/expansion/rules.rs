@@ -8,9 +8,6 @@ use crate::enclosure::{ComplexInterval, Fault, Function, Number};
 
 use Function::*;
 
-/// The farthest pole of Γ that is followed.
-const MOST_SHIFTS: i32 = 200;
-
 impl Expansion {
     pub(super) fn by_rule(function: Function, arguments: &[&Self]) -> Self {
         let constants: Option<Vec<_>> = arguments.iter().map(|a| a.as_constant()).collect();
@@ -20,6 +17,11 @@ impl Expansion {
             return flawed;
         }
         let plain = || Self::pointwise_call(function, arguments);
+        if let Some(frame) = arguments.iter().find_map(|argument| argument.frame())
+            && let Some(result) = Self::branch(function, arguments)
+        {
+            return result.or_real(frame, || plain().value().into_owned());
+        }
         let varying: Vec<_> =
             (0..arguments.len()).filter(|&k| arguments[k].as_constant().is_none()).collect();
         let (index, argument) = (varying[0], arguments[varying[0]]);
@@ -43,7 +45,7 @@ impl Expansion {
         .unwrap_or_else(plain)
     }
 
-    fn limit(&self) -> Option<Constant> {
+    pub(super) fn limit(&self) -> Option<Constant> {
         if let Shape::Series(series) = &self.0 { series.limit() } else { None }
     }
 
@@ -59,7 +61,7 @@ impl Expansion {
     }
 
     /// `rule(s·V, s)`, where the sign `s` makes the real part positive at the real distances.
-    fn on_right(&self, rule: impl FnOnce(Self, i32) -> Self) -> Self {
+    pub(super) fn on_right(&self, rule: impl FnOnce(Self, i32) -> Self) -> Self {
         match self.sign_of_factor() {
             0 => Self::plain(self.value().failing(Fault::BranchCut.possible())),
             sign => rule(self * sign, sign),
@@ -74,11 +76,8 @@ impl Expansion {
         Some(match (function, &self.0) {
             (Tan, _) if is_pole(Cos) => self.sin() / self.cos(),
             (Cot, _) if limit.is_some() => self.cos() / self.sin(),
-            (Gamma, _) => {
-                // Γ(V) = Γ(V + n + 1)/(V(V + 1)…(V + n)) at the pole −n.
-                let pole = limit?.whole().filter(|whole| (-MOST_SHIFTS..=0).contains(whole))?;
-                (0..=-pole).fold((self + (1 - pole)).gamma(), |quotient, k| quotient / (self + k))
-            }
+            (Gamma, _) => self.gamma_at_pole()?,
+            (Sinc, _) if self.is_large() || limit.as_ref().is_some_and(|limit| limit.is(0)) => self.sin() / self,
             _ if !self.is_large() => return None,
             (Exp, Shape::Series(series)) if series.frame.log.is_some() => {
                 series.steep_exponential()
@@ -117,7 +116,7 @@ impl Expansion {
             Asin if at(1) || at(-1) => pi() / 2 - self.acos(),
             Acosh if at(1) => ((self - 1) / 2).sqrt().asinh() * 2,
             Atanh if at(1) || at(-1) => ((self + 1).ln() - (1 - self).ln()) / 2,
-            _ if !is_large => return None,
+            _ if !is_large => self.singular(function)?,
             Atan => self.on_right(|v, sign| (pi() / 2 - v.recip().atan()) * sign),
             Asinh => self.on_right(|v, sign| area(v, 1) * sign),
             Acosh if self.sign_of_factor() < 0 => Self::plain(self.value().unknown()),
@@ -161,28 +160,6 @@ impl Expansion {
 
     fn unit(&self) -> Self {
         if let Shape::Series(series) = &self.0 { series.unit() } else { self.clone() }
-    }
-
-    /// A special function of a large real argument, by its leading behaviour.
-    fn far_out(&self, function: Function) -> Option<Self> {
-        let value = self.value();
-        if !(self.frame()?.is_real() && value.is_real() && value.least() >= 3) {
-            return None;
-        }
-        let (sign, pi) = (value.strict_sign(), Self::pi(self.bits()));
-        let share = Self::plain(value.int(0).hull(&value.int(1)));
-        // erfc V = exp(−V²)/(V√π)·(1 − θ/2V²) for V > 0, with 0 < θ < 1 (DLMF 7.12.1).
-        let complement =
-            |v: &Self| (-v.square()).exp() / (v * pi.sqrt()) * (1 - &share / (v.square() * 2));
-        Some(match function {
-            Erf => (1 - complement(&(self * sign))) * sign,
-            // log Γ(V) = (V − ½) log V − V + ½ log 2π + θ/12V (DLMF 5.6.1).
-            Gamma if sign > 0 => {
-                let exponent = (self * 2 - 1) / 2 * self.ln() - self + &share / (self * 12);
-                exponent.exp() * (&pi * 2).sqrt()
-            }
-            _ => return None,
-        })
     }
 
     /// A function of an exponentially small value: `g(V) = V·(a mean of g′)` if `g(0) = 0`.

@@ -99,6 +99,10 @@ pub(super) fn of_function<N: Number>(
         Acosh => inverse(-1, 1, -1, &|_| {
             over_root(&z.minus(&int(1))).times(&over_root(&z.plus(&int(1))))
         }),
+        Erfc => {
+            let rest = of_function(Erf, arguments, n, bits)?.into_iter().skip(1).map(N::negative);
+            std::iter::once(value()).chain(rest).collect()
+        }
         Erf => {
             // g″ = −2z·g′.
             let bell = z.power_ratio(2, 1).negative().apply(Exp);
