@@ -15,7 +15,7 @@ use crate::error::{Error, Result, Side};
 use crate::map::Map;
 use crate::scalar::{Real, RealExt, map_indices};
 
-/// The bits beyond the approximant's for values on the grid. The transform costs about 25 of them.
+/// The bits beyond the approximant's for values on the grid. The transform costs up to 22 of them.
 const GUARD_BITS: u32 = 40;
 /// A value that comes out too wide is tried again at these multiples of the precision.
 const PRECISION_STEPS: [u32; 3] = [1, 2, 5];
@@ -92,7 +92,7 @@ pub(super) struct ExactPiece {
     /// `log₂` of the error that the approximant claims, which serves as a first guess only.
     pub(super) claimed_error: f64,
     /// For first guesses at `ψ`.
-    map: Map<Float>,
+    pub(super) map: Map<Float>,
 }
 
 impl ExactPiece {

@@ -32,6 +32,11 @@ const ORDER_FACTORS: [f64; 4] = [1.0, 1.5, 2.2, 3.2];
 const SPARE_HALVINGS: usize = 12_000;
 /// How often a bound that is loose is tried again with a finer grid.
 const RETRIES: usize = 2;
+/// A bound is loose if it is this many bits above the largest error that was seen.
+const LOOSE: f64 = 2.5;
+/// A piece is bounded by its size alone if that is at most so many bits above the largest error of any
+/// piece: at once, and where nothing else succeeds.
+const FAINT: [f64; 2] = [0.0, 24.0];
 
 pub(crate) fn prove<V: Value>(
     subject: &dyn Subject,
@@ -42,17 +47,66 @@ pub(crate) fn prove<V: Value>(
     let pieces = approximant.pieces().iter().map(|piece| ExactPiece::new(subject, piece, read));
     let pieces = pieces.collect::<Result<Vec<_>>>()?;
     let outermost = [0, pieces.len() - 1];
-    let proved = pieces.into_iter().enumerate().map(|(index, piece)| {
-        let tail = |side: Side| {
-            let holder = holder[side as usize].filter(|_| index == outermost[side as usize]);
-            Tail::new(subject, &piece, side, holder)
+    let errors = pieces.iter().map(|piece| piece.claimed_error);
+    let overall = errors.fold(f64::NEG_INFINITY, f64::max);
+    let proved = map_indices(pieces.len(), true, |index| {
+        let holder = [0, 1].map(|side| holder[side].filter(|_| index == outermost[side]));
+        let piece = &pieces[index];
+        let is_faint = |bound: &Float, margin: f64| bound.log2_abs() <= overall + margin;
+        let by_size = |margin: f64| {
+            let is_worth_trying = pieces.len() > 1 && is_faint(norm(piece).high(), margin);
+            let found = is_worth_trying.then(|| by_size(subject, piece, overall).ok())?;
+            found.filter(|found| is_faint(&found.bound, margin))
         };
+        by_size(FAINT[0])
+            .map_or_else(|| tightly(subject, piece, holder), Ok)
+            .or_else(|error| by_size(FAINT[1]).ok_or(error))
+    });
+    Ok(Certificate::new(proved.into_iter().collect::<Result<_>>()?, subject))
+}
+
+/// `Σ|cₖ|`.
+fn norm(piece: &ExactPiece) -> Interval {
+    let sizes = piece.coefficients.iter().map(|c| Interval::new(&c.largest(), BITS));
+    sizes.fold(Interval::new(0, BITS), |sum, size| sum + size)
+}
+
+/// The bound `|F − P| ≤ |F| + Σ|cₖ|`, which needs no smoothness, for a piece that is too faint to
+/// have been fitted in earnest.
+fn by_size(subject: &dyn Subject, piece: &ExactPiece, enough: f64) -> Result<ProvedPiece> {
+    let half = |side| Tail::half(subject, piece, side, enough);
+    let tails = [half(Side::Left)?, half(Side::Right)?];
+    let proof = Proof::new(subject, piece, &tails);
+    let bound = tails[0].bound.hull(&tails[1].bound) + &proof.norm;
+    let (integral, none) = (bound.int(0).into(), || Float::new(BITS));
+    Ok(proof.conclude(Interior {
+        bound,
+        integral,
+        least_error: none(),
+        least_claimed: [none(), none()],
+    }))
+}
+
+/// The proof, which is run again if the approximant's estimate has made it stop short.
+fn tightly(
+    subject: &dyn Subject,
+    piece: &ExactPiece,
+    holder: [Option<Holder>; 2],
+) -> Result<ProvedPiece> {
+    let attempt = |piece: &ExactPiece| -> Result<ProvedPiece> {
+        let tail = |side: Side| Tail::new(subject, piece, side, holder[side as usize]);
         let tails = [tail(Side::Left)?, tail(Side::Right)?];
-        let proof = Proof::new(subject, &piece, &tails);
+        let proof = Proof::new(subject, piece, &tails);
         let interior = proof.interior()?;
         Ok(proof.conclude(interior))
-    });
-    Ok(Certificate::new(proved.collect::<Result<_>>()?, subject))
+    };
+    let first = attempt(piece)?;
+    let claimed_error = first.least_error.log2_abs();
+    if first.bound.log2_abs().min(piece.claimed_error + 1.0) <= claimed_error + LOOSE {
+        return Ok(first);
+    }
+    let second = attempt(&ExactPiece { claimed_error, ..piece.clone() });
+    Ok(second.ok().filter(|second| second.bound < first.bound).unwrap_or(first))
 }
 
 /// What is proved between the cuts.
@@ -93,8 +147,7 @@ struct Sample {
 
 impl<'a> Proof<'a> {
     fn new(subject: &'a dyn Subject, piece: &'a ExactPiece, tails: &'a [Tail; 2]) -> Self {
-        let sizes = piece.coefficients.iter().map(|c| Interval::new(&c.largest(), BITS));
-        let norm = sizes.fold(Interval::new(0, BITS), |sum, size| sum + size);
+        let norm = norm(piece);
         let claim = Claim::new(&piece.weight, piece.claimed_error - norm.high().log2_abs() - 3.0);
         Proof { subject, piece, tails, norm, claim }
     }
@@ -102,8 +155,17 @@ impl<'a> Proof<'a> {
     /// Joins the interior and the tails, and passes from `F − P` to `f − p`.
     fn conclude(self, interior: Interior) -> ProvedPiece {
         let Proof { subject, piece, tails, norm, claim } = self;
-        let Interior { mut bound, mut integral, least_claimed: [error, least_size], .. } = interior;
-        for Tail { value, length, bound: in_tail, .. } in tails {
+        let Interior { mut bound, mut integral, least_claimed: [mut error, least_size], .. } =
+            interior;
+        for (side, Tail { value, length, bound: in_tail, witness, .. }) in tails.iter().enumerate()
+        {
+            if let Some((least, d)) = witness {
+                let mut distances = [d.with_bits(BITS), (1 - d).with_bits(BITS)];
+                distances.rotate_left(side);
+                error.max_mut(
+                    &(Interval::new(least, BITS) * &claim.ratios_at(&distances)[0]).least(),
+                );
+            }
             bound = bound.hull(in_tail);
             integral = integral + around(value, in_tail, subject.is_real()).times_real(length);
         }
@@ -185,7 +247,10 @@ impl<'a> Proof<'a> {
                     radius,
                     allowed: Float::from_log2(aim, BITS) / factor.high(),
                 };
-                match cover.bound(obstacle.as_ref(), spare) {
+                let found = cover.bound(obstacle.as_ref(), spare);
+                let outcome = found.as_ref().map_or_else(Obstacle::cause, |_| "holds".into());
+                log::debug!("strip for {m} steps and order {r}, {spare} halvings left: {outcome}");
+                match found {
                     Ok(most) => {
                         return Ok(Plan { m, r, remainder: factor * Interval::new(&most, BITS) });
                     }
@@ -196,11 +261,11 @@ impl<'a> Proof<'a> {
             }
             m *= 2;
         }
-        let Some(Obstacle { tile, fault, .. }) = obstacle else {
+        let Some(obstacle @ Obstacle { tile, .. }) = &obstacle else {
             let reason = format!("it needs a grid of {m} steps, and the limit is {most}");
             return Err(self.beyond_reach(reason + "; use breakpoints or a larger tolerance"));
         };
-        let cause = fault.unwrap_or_else(|| "f grows too fast off the real axis".into());
+        let cause = obstacle.cause();
         let reason = format!(
             "{cause}; f may have a singularity or a feature that the fit has missed, \
              so put a breakpoint there"

@@ -12,7 +12,9 @@ use crate::scalar::map_indices;
 /// The most times that a box is halved.
 const DEPTH: u32 = 20;
 /// The most halvings within one column.
-const HALVINGS: usize = 512;
+const HALVINGS: usize = 720;
+/// Those that each way of evaluating `F` is allowed, in turn.
+const ALLOWANCES: [usize; 3] = [12, 64, 284];
 /// The most boxes that threads share at a time. A cover that fails wastes less than one batch.
 const BATCH: usize = 64;
 
@@ -44,6 +46,12 @@ pub(super) struct Obstacle {
     pub(super) fault: Option<String>,
     /// Whether `F` was seen to be too large, which no other way of evaluating it would mend.
     is_final: bool,
+}
+
+impl Obstacle {
+    pub(super) fn cause(&self) -> String {
+        self.fault.clone().unwrap_or_else(|| "f grows too fast off the real axis".into())
+    }
 }
 
 impl Tile {
@@ -140,22 +148,31 @@ impl Cover<'_> {
             let other = lower.map(|lower| self.refine(lower, way, depth, spare)).transpose()?;
             Ok(other.filter(|other| *other > most).unwrap_or(most))
         };
+        if let Ok(bound) = by(Way::Plain, 0, spare) {
+            return Ok(bound);
+        }
         let Spot { distance, log, .. } = self.spot(upper.tip());
         let is_far = distance.least() > PLAIN_DISTANCE
             && log.map_or(distance.strict_sign() > 0, |log| log.im().largest() < PLAIN_TURN);
-        let [first, second] =
-            if is_far { [Way::Plain, Way::Expanded] } else { [Way::Expanded, Way::Plain] };
-        if !is_far && let Ok(bound) = by(Way::Plain, 0, spare) {
-            return Ok(bound);
+        let ways = if is_far { [Way::Plain, Way::Expanded] } else { [Way::Expanded, Way::Plain] };
+        // Either way may need far fewer boxes than the other, so they take turns with rising allowances.
+        let mut obstacles = Vec::new();
+        for (allowance, way) in ALLOWANCES.into_iter().flat_map(|each| ways.map(|way| (each, way)))
+        {
+            let mut left = allowance.min(*spare);
+            *spare -= left;
+            let found = by(way, DEPTH, &mut left);
+            *spare += left;
+            match found {
+                Err(obstacle) if !obstacle.is_final => obstacles.push((left > 0, obstacle)),
+                found => return found,
+            }
+            // Two that fail within their allowances would fail alike again.
+            if let [.., (true, _), (true, _)] = obstacles[..] {
+                break;
+            }
         }
-        let mut share = *spare / 2;
-        *spare -= share;
-        let found = by(first, DEPTH, &mut share);
-        *spare += share;
-        found.or_else(|obstacle| match obstacle.is_final {
-            true => Err(obstacle),
-            false => by(second, DEPTH, spare).map_err(|_| obstacle),
-        })
+        Err(obstacles.swap_remove((obstacles.len() - 2) / 2 * 2).1)
     }
 
     fn refine(

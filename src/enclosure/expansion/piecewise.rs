@@ -16,6 +16,10 @@ impl Expansion {
                 Some(whole) if (&*z.value() - whole).re.largest() < 1 => {
                     (z - whole).on_right(|_, sign| at(z.int(sign.into()) / 2 + whole))
                 }
+                _ if z.is_large() && z.value().is_real() && !z.value().is_finite() => {
+                    let gap = z.value().int(if function == Floor { -1 } else { 1 });
+                    z + Self::plain(gap.hull(&gap.int(0)))
+                }
                 _ => Self::pointwise_call(function, arguments).settled(),
             },
             Min | Max => match z - arguments[1] {

@@ -77,7 +77,9 @@ impl Expansion {
             (Tan, _) if is_pole(Cos) => self.sin() / self.cos(),
             (Cot, _) if limit.is_some() => self.cos() / self.sin(),
             (Gamma, _) => self.gamma_at_pole()?,
-            (Sinc, _) if self.is_large() || limit.as_ref().is_some_and(|limit| limit.is(0)) => self.sin() / self,
+            (Sinc, _) if self.is_large() || limit.as_ref().is_some_and(|limit| limit.is(0)) => {
+                self.sin() / self
+            }
             _ if !self.is_large() => return None,
             (Exp, Shape::Series(series)) if series.frame.log.is_some() => {
                 series.steep_exponential()

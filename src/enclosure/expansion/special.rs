@@ -44,9 +44,14 @@ impl Expansion {
                 let logarithm = rest.ln() / -2;
                 rest.below(90, |size| {
                     let sum = (1 - size).recip();
-                    let [first, second] = [sum.clone(), sum * 7 / 5].map(|b| at_most(b, &logarithm));
+                    let [first, second] =
+                        [sum.clone(), sum * 7 / 5].map(|b| at_most(b, &logarithm));
                     let series = &rest * (first * &logarithm + second);
-                    if function == EllipticK { logarithm + self.int(4).ln() + series } else { series + 1 }
+                    if function == EllipticK {
+                        logarithm + self.int(4).ln() + series
+                    } else {
+                        series + 1
+                    }
                 })
             }
             Lambert if limit.is(-1) => {
