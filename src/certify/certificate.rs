@@ -4,9 +4,10 @@ use std::fmt;
 
 use rug::{Float, Rational};
 
+use super::chart::Chart;
 use super::everett::BITS;
 use super::piece::ExactPiece;
-use super::subject::{Subject, values};
+use super::subject::Subject;
 use super::weight::weight_at;
 use crate::enclosure::{ComplexInterval, Interval};
 use crate::error::{Error, Result, Side};
@@ -66,10 +67,15 @@ impl ProvedPiece {
     fn jump(&self, subject: &dyn Subject, side: Side) -> Option<Jump> {
         let (piece, k) = (&self.piece, side as usize);
         let x = piece.ends[k].at(piece.fine[1].bits).ok()?;
-        let value = values(&subject.expand(&x).ok()?).ok()?;
+        let value = subject.at(&x)?;
         // There the weight of p is 0, 1 or infinite, and that of the claim is 1 or infinite.
         let stored = &piece.weight[k].stored;
-        let p = if stored.is_zero() { piece.value_at_cut(side) } else { value.int(0) };
+        let p = match piece.coarse.chart {
+            _ if !stored.is_zero() => value.int(0),
+            // The cut of this map may lie a rounding beyond the end.
+            Chart::Chebyshev => piece.series_at(&[k, 1 - k].map(|d| stored.int(d as i64))),
+            _ => piece.value_at_cut(side),
+        };
         let is_covered = self.exponents[k] < 0 || (&value - p).modulus().high() <= &self.bound;
         let name = piece.ends[k].to_string();
         (!is_covered).then(|| Jump { name, x: x.value().re().clone(), value })
@@ -94,7 +100,7 @@ impl ProvedPiece {
 ///
 /// Here `p` is the exact function that the approximant's numbers define. Evaluating it in floating
 /// point adds rounding, which [`enclose`](Self::enclose) counts. At an end or a breakpoint where
-/// `f` has no value as written, as `x·log x` has none at 0, the bound holds for its limit.
+/// `f` has no value as written, as `x·log x` has none at 0, the bound holds for any limit.
 ///
 /// ```
 /// use endfun::enclosure::Interval;
@@ -158,8 +164,8 @@ impl Certificate {
         self.pieces.iter().map(|piece| piece.exponents.clone()).collect()
     }
 
-    /// The ends and breakpoints at which `f` jumps to a value of its own, as `floor(x)` does at the
-    /// right end of `[0, 1]`. There the bound holds for the limit from within the piece.
+    /// The ends and breakpoints at which `f` may have a value that the bound does not cover, as
+    /// `floor(x)` has at the right end of `[0, 1]`.
     pub fn exceptions(&self) -> Vec<&str> {
         self.jumps.iter().map(|jump| jump.name.as_str()).collect()
     }

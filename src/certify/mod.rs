@@ -33,7 +33,7 @@ pub(crate) use range::range;
 pub use range::{Extreme, ProvedRange};
 pub use roots::ProvedRoots;
 pub(crate) use roots::roots;
-pub(crate) use subject::{Place, Subject};
+pub(crate) use subject::{Place, Subject, after};
 use tail::Holder;
 
 use crate::approximant::Approximant;
@@ -102,6 +102,11 @@ impl<F: Fn(&Expansion) -> Expansion + Sync> Subject for Certifier<F> {
 
     fn enclose_box(&self, x: &ComplexInterval) -> Result<ComplexInterval, String> {
         subject::values(&self.expand(&Expansion::plain(x.clone()))?)
+    }
+
+    fn at(&self, x: &Expansion) -> Option<ComplexInterval> {
+        let result = (self.function)(x);
+        result.flaw().map_or(Some(result.value().into_owned()), |flaw| after(flaw, x.bits()))
     }
 
     fn expand(&self, x: &Expansion) -> Result<Expansion, String> {

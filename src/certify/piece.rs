@@ -108,6 +108,19 @@ impl ExactPiece {
         let position = (farthest - domain.width.log2_abs()).clamp(0.0, domain.bits().into()) as u32;
         let bits = (domain.bits() + GUARD_BITS).next_multiple_of(64);
 
+        for side in Side::BOTH {
+            let cut = piece.lengths()[side as usize];
+            let is_sound = match piece.map().regular_reach(side, domain.bits()) {
+                Some(reach) => {
+                    (reach.clone() - cut).log2_abs()
+                        <= reach.log2_abs() + 2.0 - f64::from(domain.bits())
+                }
+                None => cut.is_above_zero(),
+            };
+            if !is_sound {
+                return Err(ends[side as usize].refusal("the cut does not suit the map"));
+            }
+        }
         let probe = lines(piece, &ends, PRECISION_STEPS[1] * bits + position)?;
         let terms = probe.each_ref().map(|lines| lines.terms(subject));
         let exponent = |k: usize| -> Result<Exponent> {

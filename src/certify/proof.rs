@@ -313,7 +313,10 @@ impl<'a> Proof<'a> {
         };
         let integral = integral.times_real(&step);
         // The last nodes of the Chebyshev map may lie a rounding beyond its ends, where P is not p.
-        let inset = usize::from(matches!(piece.coarse.chart, Chart::Chebyshev));
+        let inset = match piece.coarse.chart {
+            Chart::Chebyshev => 1 + (m >> (piece.stored_bits - 4).min(usize::BITS - 1)),
+            _ => 0,
+        };
         let nodes = errors.iter().zip(&samples).skip(beyond + inset).take(m + 1 - 2 * inset);
         let (mut least_error, mut least_claimed) =
             (Float::new(BITS), [(); 2].map(|()| Float::new(BITS)));

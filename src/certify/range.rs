@@ -125,6 +125,9 @@ impl<'a> Search<'a> {
         let mut at_ends = Float::with_val(2, f64::NEG_INFINITY);
         for &arm in arms {
             if let Ok(value) = self.sample(arm, &zero) {
+                if !value.is_finite() {
+                    return Err(arm.end.refusal("the value of f there cannot be enclosed"));
+                }
                 at_ends = if *value.high() > at_ends { value.high().clone() } else { at_ends };
             }
             let Some(f) = arm.towards_end(self.bits) else { continue };

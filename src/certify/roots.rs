@@ -12,8 +12,8 @@ use rug::Float;
 use super::arm::{Arm, BOX_BITS};
 use super::subject::{Place, Subject};
 use super::view::{DEEPEST, DIVISIONS, Stretch, View, arms, common, sign};
-use crate::enclosure::Interval;
-use crate::error::Result;
+use crate::enclosure::{Expansion, Interval};
+use crate::error::{Error, Result};
 use crate::scalar::{Ratio, Real, map_indices};
 
 /// The most stretches that are looked at, beyond some for each piece.
@@ -76,13 +76,21 @@ pub(crate) fn roots(
         let before = index.checked_sub(1).map(|k| &pieces[k][1]);
         let beside: Vec<_> =
             before.into_iter().chain(pieces.get(index).map(|arms| &arms[0])).collect();
-        let vanishes = |arm: &&Arm| arm.towards_end(bits).is_some_and(|f| f.vanishes());
+        let limits = || beside.iter().map(|arm| arm.towards_end(bits));
+        let stays_off_zero = |f: Expansion| f.recip().value().is_finite();
         let is_root = match beside[0].value(&Float::new(2), bits, |f| sign(f) != 0 || f.is_zero()) {
             Ok(value) => (sign(&value) == 0).then(|| value.is_zero()),
-            Err(_) => beside.iter().all(vanishes).then_some(true),
+            Err(_) if limits().any(|f| f.is_some_and(stays_off_zero)) => None,
+            Err(_) => Some(limits().all(|f| f.is_some_and(|f| f.vanishes()))),
         };
-        let x = place.at(beside[0].bits(bits, 0.0))?.value().re().clone();
-        found.extend(is_root.map(|is_certain| (x, is_certain)));
+        let Some(is_certain) = is_root else { continue };
+        let at = |factor: u32| {
+            Ok::<_, Error>(place.at(beside[0].bits(bits, 0.0) * factor)?.value().re().clone())
+        };
+        let is_narrow =
+            |x: &Interval| x.width().log2_abs() <= tolerance.0 - 1.0 + x.least().log2_abs();
+        let narrow = [1, 4, 16].into_iter().filter_map(|factor| at(factor).ok()).find(is_narrow);
+        found.push((narrow.map_or_else(|| at(1), Ok)?, is_certain));
     }
     for [left, right] in &pieces {
         let shares = DIVISIONS.map(|share| Float::with_val(32, share) >> 10_u32);
@@ -146,18 +154,21 @@ pub(crate) fn roots(
 fn narrow(Cell { arm, stretch: cell, .. }: &Cell, tolerance: Ratio) -> Result<Interval, String> {
     let (mut stretch, mut slope) = (cell.clone(), Interval::entire(BOX_BITS));
     for _ in 0..MOST_STEPS {
-        let depth = stretch.depth().min(-8.0 * tolerance.0 + 1e3);
+        let depth = stretch.depth().min(-DEEPEST);
         let bits = BOX_BITS + (2.0 * depth).min(depth.max(-tolerance.0) + 32.0) as u32;
         let precision = arm.bits_at(bits, &stretch.high);
         let (d, x) = (stretch.interval(precision), arm.x(&stretch, precision)?);
         let margin = Float::with_val(32, &stretch.low - &cell.low)
             .min(&Float::with_val(32, &cell.high - &stretch.high));
-        let size = if x.contains(&0) {
-            2.0 * tolerance.0 + d.high().log2_abs()
-        } else {
-            tolerance.0 + x.least().log2_abs()
+        // No interval round 0 is narrow beside its root, so the value at 0 has to decide.
+        let at_zero = x.contains(&0).then(|| arm.subject.at(&x.int(0).into())).flatten();
+        let size = match &at_zero {
+            Some(value) if value.least().is_zero() && depth > -4.0 * tolerance.0 => f64::INFINITY,
+            _ => tolerance.0 + x.least().log2_abs(),
         };
-        if x.contains(&0) && is_root_at_zero(arm, cell, precision) {
+        if at_zero.is_some_and(|value| value.largest().is_zero())
+            && holds_zero(arm, cell, precision)
+        {
             return Ok(x.int(0));
         } else if x.width().log2_abs() < size - 1.0 && d.width() << (APART + 2) < margin {
             return Ok(x);
@@ -178,14 +189,12 @@ fn narrow(Cell { arm, stretch: cell, .. }: &Cell, tolerance: Ratio) -> Result<In
     Err("a root cannot be narrowed to the tolerance".into())
 }
 
-/// Whether the one root of a cell is `x = 0`, which no interval holds to a relative tolerance.
-fn is_root_at_zero(arm: &Arm, cell: &Stretch, bits: u32) -> bool {
+/// Whether `x = 0` is within a cell.
+fn holds_zero(arm: &Arm, cell: &Stretch, bits: u32) -> bool {
     let at = |d: &Float| {
         arm.x(&Stretch { low: d.clone(), high: d.clone() }, bits).map_or(0, |x| sign(&x))
     };
-    let zero = Interval::new(0, bits).into();
     at(&cell.low) * at(&cell.high) < 0
-        && arm.subject.expand(&zero).is_ok_and(|value| value.is_zero())
 }
 
 /// Sorts intervals, each with whether it holds exactly one root. Those that are not apart are joined.

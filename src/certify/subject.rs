@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::enclosure::{ComplexInterval, Expansion, Interval};
+use crate::enclosure::{ComplexInterval, Expansion, Fault, Flaw, Interval};
 use crate::error::{Error, Result};
 
 /// A function over enclosures. A failure is a reason for a refusal.
@@ -15,6 +15,15 @@ pub(crate) trait Subject: Sync {
     /// The values on a box of positive width and height, on which the function is then analytic.
     fn enclose_box(&self, x: &ComplexInterval) -> Result<ComplexInterval, String>;
     fn expand(&self, x: &Expansion) -> Result<Expansion, String>;
+    /// The value at a constant, which is every number if nothing is known of it. `None` if there is
+    /// sure to be no value, or none but the limit.
+    fn at(&self, x: &Expansion) -> Option<ComplexInterval>;
+}
+
+/// What [`Subject::at`] gives after a fault.
+pub(crate) fn after(flaw: Flaw, bits: u32) -> Option<ComplexInterval> {
+    let has_no_value = flaw.certain && matches!(flaw.fault, Fault::Pole | Fault::Domain);
+    (!has_no_value).then(|| ComplexInterval::new(Interval::entire(bits), Interval::entire(bits)))
 }
 
 type Exact = dyn Fn(u32) -> Result<Expansion, String> + Send + Sync;

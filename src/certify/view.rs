@@ -134,10 +134,14 @@ impl Arm<'_> {
         real(values(&expansion)?).map(|_| expansion)
     }
 
-    /// The value at the end itself, if the function has one there as it is written.
+    /// The value at the end itself, as [`Subject::at`] gives it.
     pub(super) fn at_end(&self, bits: u32) -> Option<Interval> {
-        let value = self.subject.expand(&self.end.at(self.bits(bits, 0.0)).ok()?).ok()?;
-        values(&value).and_then(real).ok()
+        self.end.infinity().is_none().then_some(())?;
+        let value = match self.end.at(self.bits(bits, 0.0)) {
+            Ok(x) => real(self.subject.at(&x)?).ok(),
+            Err(_) => None,
+        };
+        Some(value.unwrap_or_else(|| Interval::entire(bits)))
     }
 
     /// The value at a distance, at rising precisions until it `suits`. Zero is the end itself.

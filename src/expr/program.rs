@@ -143,6 +143,11 @@ impl Program {
         self.is_constant().then(|| rational(&self.constants[0])).flatten()
     }
 
+    /// Whether the formula is sure to be continuous on the set where it has a value.
+    pub(crate) fn is_continuous(&self) -> bool {
+        !(self.complex || self.has_jumps() || self.code.contains(&Op::Power))
+    }
+
     /// Whether some function on x is nowhere analytic.
     pub(crate) fn needs_mirror(&self) -> bool {
         self.code.iter().any(|op| matches!(op, Op::Call(f) if f.row().rule == Rule::NotAnalytic))

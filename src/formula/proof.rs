@@ -1,7 +1,7 @@
 //! A formula as the subject of a proof.
 
 use crate::approximant::Approximant;
-use crate::certify::{Certificate, Certifier, Place, Subject, prove};
+use crate::certify::{Certificate, Certifier, Place, Subject, after, prove};
 use crate::enclosure::{ComplexInterval, Expansion, Fault, Interval, Mirrored, Number};
 use crate::error::Result;
 use crate::expr::{Formula, Precision, Program};
@@ -133,6 +133,21 @@ impl Subject for Written<'_> {
         self.program
             .evaluate(x, Precision::uniform(x.bits()))
             .map_err(|failure| failure.as_obstacle())
+    }
+
+    fn at(&self, x: &Expansion) -> Option<ComplexInterval> {
+        if let Ok(value) = self.expand(x) {
+            return Some(value.value().into_owned());
+        }
+        let found = self.program.evaluate_afresh(x, Precision::uniform(x.bits()), &|_| None);
+        let flaw = match found {
+            _ if self.program.is_continuous() => return None,
+            Ok(value) => {
+                Fault::Domain.certain_if(self.is_real() && !value.value().im().contains(&0))
+            }
+            Err(failure) => failure.flaw,
+        };
+        after(flaw, x.bits())
     }
 
     fn expand(&self, x: &Expansion) -> Result<Expansion, String> {

@@ -95,8 +95,8 @@ impl Prover {
         Prover { tolerance: Err(digits), ..self }
     }
 
-    /// An enclosure of the integral, whose parts are no wider than the tolerance times `∫|f|`. For a
-    /// real formula between real points its imaginary part is zero.
+    /// An enclosure of the integral, whose parts are no wider than the tolerance times `∫|f|`, as
+    /// the rule's own sum gives that. For a real formula between real points its imaginary part is zero.
     ///
     /// # Errors
     ///
@@ -164,6 +164,7 @@ impl Prover {
         }
         for [left, right] in self.points.array_windows() {
             if order(left, right)?.is_ge() {
+                check_apart(left, right)?;
                 return Err(Error::Interval { left: left.to_string(), right: right.to_string() });
             }
         }
@@ -216,6 +217,19 @@ fn places(points: &[Formula]) -> Result<Vec<Place>> {
     points.iter().map(Formula::place).collect()
 }
 
+/// Fails if two points seem to be equal, and are not proved to be.
+fn check_apart(from: &Formula, to: &Formula) -> Result<()> {
+    let pair = [from.clone(), to.clone()];
+    if pair.iter().any(|point| point.program().is_err()) || !legs(from, &pair)?.is_empty() {
+        return Ok(());
+    }
+    let (first, second) = (from.place()?, to.place()?);
+    match from.to_string() == to.to_string() || (first.at(64)? - second.at(64)?).is_zero() {
+        true => Ok(()),
+        false => Err(first.refusal(format!("it cannot be told from the point {second}"))),
+    }
+}
+
 /// The same path, with 0 between two infinities of unlike signs.
 fn through_zero(points: &[Formula]) -> Result<Vec<Formula>> {
     let mut path = points[..1].to_vec();
@@ -258,6 +272,7 @@ fn with_singular_points(
 
 fn integral(formula: &Formula, points: &[Formula], tolerance: Ratio) -> Result<ComplexInterval> {
     formula.program()?;
+    points.array_windows().try_for_each(|[from, to]| check_apart(from, to))?;
     let (legs, mut parts) = (legs(formula, points)?, Vec::new());
     for leg in &legs {
         let points = with_singular_points(&leg.formula, &leg.points, Some(tolerance))?;

@@ -41,7 +41,10 @@ mod integrate {
 }
 mod map;
 #[cfg(feature = "rug")]
-mod prover;
+mod prover {
+    mod cases;
+    mod family;
+}
 mod sample;
 mod scalar;
 mod study;

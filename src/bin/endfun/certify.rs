@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Saved};
 use crate::fit::{exact_interval, report, summary};
-use crate::numbers::{Number, significant, unrounded, with_values};
+use crate::numbers::{Number, float, significant, with_values};
 use crate::options::{Choices, DEFAULT_DIGITS, Problem, formula, formulas, function};
 use crate::output::{note, print_lines};
 use crate::progress::Bar;
@@ -193,7 +193,7 @@ impl Job<'_> {
         let size = if blows_up { "max |f| over the factors of w that blow up" } else { "max |f|" };
         let but = match &certificate.exceptions()[..] {
             [] => String::new(),
-            jumps => format!(" but the jumps at {}", jumps.join(", ")),
+            jumps => format!(" but perhaps at {}", jumps.join(", ")),
         };
         let claim = match weights.is_empty() {
             true => format!("{bound} on all of [{from}, {to}]{but}, which"),
@@ -221,7 +221,10 @@ fn decimal(number: &Rational) -> String {
 fn weight_lines<V: Number>(p: &Approximant<V>, exponents: &[[String; 2]]) -> Outcome<Vec<String>> {
     let weighted = p.pieces().iter().zip(exponents).filter(|pair| pair.1 != &["0", "0"]);
     let line = |(piece, [left, right]): (&Piece<V::Real>, &[String; 2])| {
-        let ([a, b], unit) = (piece.exact_interval()?, unrounded(piece.unit()));
+        let ([a, b], unit) = (
+            piece.exact_interval()?,
+            decimal(&float(piece.unit()).to_rational().unwrap_or_default()),
+        );
         let t = match piece.interval().map(Real::is_finite) {
             [true, true] => format!("(x - ({a}))/(({b}) - ({a}))"),
             [true, false] => format!("1 - {unit}/(x - ({a}) + {unit})"),

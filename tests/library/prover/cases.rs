@@ -197,6 +197,25 @@ fn ranges_hold_their_extremes() {
 }
 
 #[test]
+fn what_only_seems_to_be_so_is_not_taken_for_proved() {
+    for points in ["erf(100) 1", "pi pi+exp(-10^6)", "i*erf(100) i"] {
+        let found = on(points).integral(&formula("1"));
+        assert!(matches!(found, Err(Error::Unproved { .. })), "{points}: {found:?}");
+    }
+    let slow = on("0 1/2").roots(&formula("exp(-sqrt(-log(x)))")).unwrap();
+    assert!(slow.roots.iter().chain(&slow.undecided).any(|x| x.contains(&0)), "{slow:?}");
+
+    let at_zero = "sqrt(x+log(6)-log(2)-log(3))";
+    let range = on("0 1").range(&formula(&format!("if(x>0,x,5+{at_zero})")));
+    assert!(matches!(range, Err(Error::Unproved { .. })), "{range:?}");
+    let roots = on("0 1").roots(&formula(&format!("if(x>0,1,{at_zero})"))).unwrap();
+    assert!(roots.undecided[0].contains(&0));
+
+    let tiny = &on("-1 2").roots(&formula("x-1e-100")).unwrap().roots[0];
+    assert!(tiny.contains(&value("1e-100")) && tiny.width() < 1e-115, "{tiny}");
+}
+
+#[test]
 fn bad_input_is_named() {
     let f = formula("x");
     assert!(matches!(on("1 0").roots(&f), Err(Error::Interval { .. })));
