@@ -3,7 +3,7 @@
 demo: setup
 	cargo run --release --example demo
 
-test: setup
+test: setup target/test-venv
 	cargo test --features cli
 
 # Without default features, and with no C compiler within reach.
@@ -33,3 +33,7 @@ setup:
 
 target/lint-venv:
 	python3 -m venv $@ && $@/bin/pip install --quiet --disable-pip-version-check ruff==0.17.8 mypy==2.5.0 || { rm -rf $@; exit 1; }
+
+# The tests run exported Python.
+target/test-venv:
+	python3 -m venv $@ && $@/bin/pip install --quiet --disable-pip-version-check 'numpy>=2' || { rm -rf $@; exit 1; }

@@ -22,6 +22,7 @@ import finufft  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import flint  # type: ignore[import-untyped, import-not-found, unused-ignore]
 import numpy as np  # type: ignore[import-not-found, unused-ignore]
 import pyfftw  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import treeweave  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numpy.typing import NDArray  # type: ignore[import-not-found, unused-ignore]
 
 Array: TypeAlias = NDArray[Any]
@@ -36,6 +37,20 @@ FUNCTIONS: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "wave": ("f1", lambda x: x**0.2 * np.exp(-800j * np.pi * x)),
     "peak": ("f2", lambda x: np.sqrt(x) / (1 + 1e4 * (x - 0.5) ** 2)),
     "hum": ("sqrt(x) cos(196000x)", lambda x: np.sqrt(x) * np.cos(196_000 * x)),
+}
+
+# The cases of compiled.rs, with their intervals.
+COMPILED: dict[str, tuple[str, float, float, Callable[[Array], Array]]] = {
+    "power-log": ("x^0.37 log x", 0, 1, lambda x: x**0.37 * np.log(x)),
+    "power-wave": ("x^0.37 cos(100x)", 0, 1, lambda x: x**0.37 * np.cos(100 * x)),
+    "power-peak": ("x^0.37 times a peak", 0, 1, lambda x: x**0.37 / (1 + 1e4 * (x - 0.5) ** 2)),
+    "exp": ("exp(x)", 0, 1, np.exp),
+    "cosine": ("cos(100x)", 0, 1, lambda x: np.cos(100 * x)),
+    "runge": ("a peak", 0, 1, lambda x: 1 / (1 + 1e4 * (x - 0.5) ** 2)),
+    "inner-log": ("x^0.37 log x on [0.01, 3]", 0.01, 3, lambda x: x**0.37 * np.log(x)),
+    "peak": ("f2", 0, 1, FUNCTIONS["peak"][1]),
+    "wave": ("f1", 0, 1, lambda x: FUNCTIONS["wave"][1](x).real),
+    "whirl": ("sqrt(x) cos(2500x)", 0, 1, lambda x: np.sqrt(x) * np.cos(2500 * x)),
 }
 
 
@@ -162,11 +177,75 @@ def eval_f64(build: Path) -> Iterator[Job]:
         )
 
 
+def compiled_job(build: Path, work: str, name: str, count: int, rival: str, digits: int) -> Job:
+    """A work of compiled.rs beside treeweave, or beside another of its own works."""
+    label, left, right, function = COMPILED[name]
+    xs = np.random.default_rng(2).uniform(left, right, count)
+
+    def own_rival() -> float:
+        return run_ours(build, f"compiled-{rival}", name, xs.tobytes())[0]
+
+    theirs: Callable[[], float] = own_rival
+    if rival == "treeweave":
+        tolerance = 10.0**-digits * np.abs(function(xs)).max()
+        tree = treeweave.fit(
+            lambda x: function(x)[0], left, right, tolerance, tol_kind="absolute_max"
+        )
+        theirs = partial(least_time, partial(tree, xs, out=np.empty(count)))
+    ours = partial(run_ours, build, work, name, xs.tobytes())
+    peer = {"closure": "Rust closure", "fit": "Our fit"}.get(rival, rival)
+    return Job(label, peer, theirs, ours, partial(array_error, function(xs), np.float64), -digits)
+
+
+def compiled_singly(work: str, build: Path) -> Iterator[Job]:
+    for name in ("power-log", "power-wave", "power-peak"):
+        yield compiled_job(build, work, name, 100_000, "closure", 12)
+
+
+def compiled_many(build: Path) -> Iterator[Job]:
+    for name in ("exp", "cosine", "runge", "inner-log"):
+        yield compiled_job(build, "compiled-many", name, 1_000_000, "treeweave", 12)
+
+
+def compiled_build(build: Path) -> Iterator[Job]:
+    for name, digits in (("peak", 13), ("wave", 10), ("whirl", 10)):
+        yield compiled_job(build, "compiled-build", name, 100_000, "fit", digits)
+
+
+def eval_cli(build: Path) -> Iterator[Job]:
+    program, xs = str(build / "endfun"), np.random.default_rng(3).uniform(0, 1, 1_000_000)
+    with tempfile.TemporaryDirectory() as folder:
+        saved, points, copy = (Path(folder, name) for name in ("p.json", "points", "copy"))
+        fit = [program, "fit", "x^0.37*log(x)", "--digits", "12", "-o", str(saved)]
+        subprocess.run(fit, capture_output=True, check=True)
+        np.savetxt(points, xs)
+
+        def theirs() -> float:
+            start = time.perf_counter()
+            np.savetxt(copy, np.loadtxt(points))
+            return time.perf_counter() - start
+
+        def ours() -> tuple[float, bytes]:
+            with points.open() as source, copy.open("w") as sink:
+                start = time.perf_counter()
+                subprocess.run([program, "eval", saved], stdin=source, stdout=sink, check=True)
+                seconds = time.perf_counter() - start
+            return seconds, np.loadtxt(copy).tobytes()
+
+        error = partial(array_error, COMPILED["power-log"][3](xs), np.float64)
+        yield Job("x^0.37 log x", "NumPy loadtxt, savetxt", theirs, ours, error, -12)
+
+
 WORKS: dict[str, Callable[[Path], Iterator[Job]]] = {
     "dct-f64": dct_f64,
     "dct-mp": dct_mp,
     "fit-f64": fit_f64,
     "eval-f64": eval_f64,
+    "compiled-one": partial(compiled_singly, "compiled-one"),
+    "compiled-16": partial(compiled_singly, "compiled-16"),
+    "compiled-many": compiled_many,
+    "compiled-build": compiled_build,
+    "eval-cli": eval_cli,
 }
 
 

@@ -4,6 +4,8 @@
 //! other, and prints the least time of a few runs in seconds. Arrays of `f64` are raw, in the
 //! machine's byte order; other numbers are decimals, one a line.
 
+mod compiled;
+
 use std::error::Error;
 use std::f64::consts::PI;
 use std::fs;
@@ -115,6 +117,7 @@ fn run(work: &str, case: &str, input: &[u8]) -> Outcome<(f64, Vec<u8>)> {
             let p = sde(0.01, 0.5125, 65_536).run(|x: f64| x.sqrt() * (196_000.0 * x).cos())?;
             eval(&p, &floats(input))
         }
+        _ if work.starts_with("compiled-") => compiled::run(work, case, &floats(input)),
         _ => Err(format!("no such job: {work} {case}").into()),
     }
 }

@@ -68,7 +68,7 @@ pub mod study;
 
 pub use approximant::{Approximant, Estimate, Piece, Point, Report};
 pub use builder::Fit;
-pub use compile::Compiled;
+pub use compile::{Compiled, Language};
 pub use error::{Error, Result, Side};
 #[cfg(feature = "rug")]
 pub use expr::Formula;
@@ -99,6 +99,7 @@ mod manual {
         Calculus: "docs/calculus.md",
         Certificates: "docs/certificates.md",
         CommandLine: "docs/command-line.md",
+        Evaluation: "docs/evaluation.md",
         FileFormat: "docs/file-format.md",
         Expansions: "docs/expansions.md",
         Fitting: "docs/fitting.md",

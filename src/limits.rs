@@ -22,6 +22,8 @@ pub const PIECES: usize = 10_000;
 pub const FILE_BYTES: u64 = 1 << 30;
 /// The most bytes in the tables of a compiled approximant.
 pub const TABLE_BYTES: usize = 1 << 28;
+/// The most bytes of polynomials in exported code, whose text is about three times as long.
+pub const EXPORTED_BYTES: usize = 1 << 23;
 
 pub(crate) fn check_bits(bits: u32) -> Result<()> {
     match bits {

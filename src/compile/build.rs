@@ -2,14 +2,15 @@
 
 use pulp::Arch;
 
-use super::half::{HalfBuilder, double};
+use super::cells::cells;
+use super::half::HalfBuilder;
 use super::panels::Fitter;
 use super::samples::{Machine, Sampler, Wide};
-use super::tables::{Double, Outline, TINY, Tables};
+use super::tables::{Cells, Outline, TINY, Tables};
 use crate::approximant::{Approximant, Chart, Domain, End, Piece, Weight};
 use crate::error::{Error, Result, Side};
 use crate::map::Map;
-use crate::scalar::{Bits, Depth, Parts, Real, RealExt, Size, Value};
+use crate::scalar::{Bits, Depth, Double, Parts, Real, RealExt, Size, Value};
 use crate::series::Series;
 
 /// The precision at which a wider approximant is sampled: two limbs.
@@ -25,6 +26,7 @@ pub(super) fn tables<V: Value, U: Real>(source: &Approximant<V>) -> Result<Table
     let ends = source.interval().map(V::Real::to_f64);
     let rounded = ends.map(|end| U::from_f64(end, bits).to_f64());
     let mut tables = Tables {
+        cells: Cells::none(),
         starts: Vec::new(),
         halves: Vec::new(),
         fringes: Vec::new(),
@@ -37,6 +39,7 @@ pub(super) fn tables<V: Value, U: Real>(source: &Approximant<V>) -> Result<Table
         largest: if U::from_f64(f64::MAX, bits).is_finite() { f64::MAX } else { f32::MAX.into() },
         arch: Arch::new(),
     };
+    let mut is_fine = false;
     for (index, piece) in source.pieces.iter().enumerate() {
         check_range(&piece.domain, tables.largest)?;
         if let Some(pieces) = source.machine_pieces() {
@@ -53,11 +56,16 @@ pub(super) fn tables<V: Value, U: Real>(source: &Approximant<V>) -> Result<Table
         } else {
             let wide = shortened(piece)?;
             add(&mut tables, &piece.domain, Fitter::new(&wide, Wide::new(&wide), bits), bits)?;
+            is_fine = true;
             tables.compensated |= !has_exact_distances(&piece.domain);
         }
     }
     tables.panels.re.shrink_to_fit();
     tables.panels.im.iter_mut().for_each(Vec::shrink_to_fit);
+    // Cells would round the values once more, which would show in those from a wider type.
+    if let Some(cells) = if is_fine { None } else { cells(&tables) } {
+        tables.cells = cells;
+    }
     Ok(tables)
 }
 
@@ -90,7 +98,7 @@ fn has_exact_distances<T: Real>(domain: &Domain<T>) -> bool {
     let reach = domain.infinite_side().map_or(domain.width.to_f64() / 2.0, |_| f64::INFINITY);
     let finite = domain.ends.iter().filter(|end| end.value.is_finite());
     finite
-        .map(|end| double(&end.value))
+        .map(|end| Double::nearest(&end.value))
         .all(|Double { high, low }| low == 0.0 && (high == 0.0 || reach <= high.abs() / 2.0))
 }
 
@@ -137,7 +145,7 @@ fn add<T: Real, W: Real, S: Sampler<W>>(
     mut fitter: Fitter<W, S>,
     bits: u32,
 ) -> Result<()> {
-    let ends = Side::BOTH.map(|side| double(domain.end(side)));
+    let ends = Side::BOTH.map(|side| Double::nearest(domain.end(side)));
     let (first, infinite) = (tables.halves.len(), domain.infinite_side());
     if first > 0 {
         tables.starts.push(ends[0].ceiling());
@@ -169,7 +177,7 @@ fn add<T: Real, W: Real, S: Sampler<W>>(
     }
     tables.pieces.push(Outline {
         halves: [first, tables.halves.len() - 1],
-        width: double(&domain.width),
+        width: Double::nearest(&domain.width),
         exponents: fitter.piece.exponents().map(W::to_f64),
         infinite,
         accuracy: fitter.piece.accuracy.widened(error.size()),

@@ -49,6 +49,8 @@ impl<V: Value> Grids<V> {
         piece.weighted(site, self.tables[*index].as_ref().map(|table| table.eval(&u)))
     }
 
+    /// Not inlined, so that a loop over values in `f64` stays small.
+    #[inline(never)]
     pub(super) fn eval(&self, x: &V::Real) -> Result<Parts<V::Real>> {
         self.value_at(&self.source.locate(x)?)
     }

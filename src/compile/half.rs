@@ -9,12 +9,11 @@ use std::ops::RangeInclusive;
 use super::panels::{Fitter, NEGLIGIBLE, Run, Trial, modulus};
 use super::samples::Sampler;
 use super::tables::{
-    Double, EXPONENT_BIAS, FRACTION_BITS, Fringe, Half, LIFT, Octave, TINY, Tables, Tail,
-    power_of_two,
+    EXPONENT_BIAS, FRACTION_BITS, Fringe, Half, LIFT, Octave, TINY, Tables, Tail, power_of_two,
 };
 use crate::error::{Result, Side};
 use crate::limits::check_table_bytes;
-use crate::scalar::{Kernel, Ratio, Real, RealExt};
+use crate::scalar::{Double, Kernel, Ratio, Real, RealExt};
 use crate::series::panel::{BLOCK, Panel, TERMS};
 
 /// The exponents of the octaves that `f64` has.
@@ -28,18 +27,12 @@ const MOST_HALVINGS: u32 = FRACTION_BITS - 8;
 /// by less than this factor. Only the first is worth a try with a single polynomial.
 const REGULAR_FALL: f64 = 0.8;
 
-/// A number to twice the precision of `f64`.
-pub(super) fn double<T: Real>(number: &T) -> Double {
-    let high = number.to_f64();
-    let low = (number.clone() - T::from_f64(high, f64::MANTISSA_DIGITS)).to_f64();
-    Double { high, low: if low.is_finite() { low } else { 0.0 } }
-}
-
 /// How a walk over the octaves stands.
 #[derive(Clone, Copy, Default)]
 struct Progress {
-    /// The halvings to try first in the next octave.
-    halvings: u32,
+    /// The halvings of the last octave, and those to try first in the next.
+    last: u32,
+    first_try: u32,
     /// `u` at the inner and the outer edge of the last octave, or just within them.
     us: [f64; 2],
 }
@@ -192,8 +185,8 @@ impl<'a, 'b, T: Real, S: Sampler<T>> HalfBuilder<'a, 'b, T, S> {
         let widths = exponent as f64 - piece.domain.width.log2_abs();
         Tail {
             unit: power_of_two(exponent),
-            exponent: double(&power),
-            factor: limit.map(|part| double(&(part * &weight))),
+            exponent: Double::nearest(&power),
+            factor: limit.map(|part| Double::nearest(&(part * &weight))),
             error: piece.accuracy.error() + Ratio(power.to_f64() * widths),
         }
     }
@@ -209,7 +202,7 @@ impl<'a, 'b, T: Real, S: Sampler<T>> HalfBuilder<'a, 'b, T, S> {
         let at_end = trial.panel.as_ref().zip(self.fitter.limit(self.side));
         let miss = |(panel, limit): (&Panel, T)| {
             let (&constant, rest) = panel.coefficients().split_first().unwrap_or((&0.0, &[]));
-            let limit = double(&limit);
+            let limit = Double::nearest(&limit);
             (constant - limit.high) - limit.low - rest.iter().rev().fold(0.0, |sum, c| c - sum)
         };
         let miss = modulus(at_end.map(miss));
@@ -226,7 +219,7 @@ impl<'a, 'b, T: Real, S: Sampler<T>> HalfBuilder<'a, 'b, T, S> {
     /// The panels of the distances from `2^exponent` to `(1 + share)·2^exponent`.
     fn octave(&mut self, exponent: i64, share: f64, progress: &mut Progress) -> Result<Octave> {
         let (first, error) = (self.tables.panels.re.len(), self.error);
-        let mut halvings = progress.halvings;
+        let mut halvings = progress.first_try;
         loop {
             match self.try_octave(exponent, share, halvings, &mut progress.us)? {
                 0 => break,
@@ -237,11 +230,12 @@ impl<'a, 'b, T: Real, S: Sampler<T>> HalfBuilder<'a, 'b, T, S> {
             self.tables.panels.im.iter_mut().for_each(|im| im.truncate(first));
         }
         // Waves need half the panels in the next octave, and a power as many.
-        progress.halvings =
-            if halvings == progress.halvings { halvings.saturating_sub(1) } else { halvings };
-        if share < 1.0 {
-            progress.halvings = halvings.saturating_sub(2);
-        }
+        let is_steady = halvings > progress.first_try && halvings == progress.last;
+        progress.first_try = halvings.saturating_sub(match share < 1.0 {
+            true => 2,
+            false => u32::from(!is_steady),
+        });
+        progress.last = halvings;
         let (lifted, shift) = (exponent + lift(exponent), FRACTION_BITS - halvings);
         let key = power_of_two(lifted).to_bits() >> shift;
         let scale = power_of_two(i64::from(halvings) + 1 - lifted);
@@ -280,8 +274,7 @@ impl<'a, 'b, T: Real, S: Sampler<T>> HalfBuilder<'a, 'b, T, S> {
 
     fn keep(&mut self, trial: &Trial, exponent: i64) {
         self.error = self.error.max(trial.bounded_error());
-        let bound = |panel: &Panel| panel.coefficients().iter().map(|c| c.abs()).sum::<f64>();
-        if !trial.panel.iter().all(|panel| bound(panel) < self.tables.largest) {
+        if !trial.panel.iter().all(|panel| panel.bound() < self.tables.largest) {
             self.overflows.push(exponent);
         }
         self.tables.panels.push(trial.panel.clone());

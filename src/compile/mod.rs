@@ -1,11 +1,14 @@
 //! Tables that are built once, so that each value is cheap.
 //!
 //! In machine floats they are polynomials in the distance to an end (`tables`), which `build` lays
-//! out and `panels` fits to the approximant's values. Wider types keep the map, and interpolate the
+//! out and `panels` fits to the approximant's values. `cells` adds a short cut, and `export` writes
+//! them as source code. Wider types keep the map, and interpolate the
 //! series on a fine grid (`grids`).
 
 mod batch;
 mod build;
+mod cells;
+mod export;
 mod grids;
 mod half;
 mod panels;
@@ -18,15 +21,16 @@ use std::sync::Arc;
 
 use crate::approximant::{Approximant, Place, Report};
 use crate::error::{Error, Result, Side};
-use crate::scalar::{Parts, Real, RealExt, Value};
+use crate::scalar::{Parts, Real, RealExt, Size, Value};
+pub use export::Language;
 use grids::Grids;
 use tables::Tables;
 
 /// An approximant as tables, made by [`Approximant::compile`]. The cost of a value does not depend
 /// on the degree.
 ///
-/// In `f64` and `f32` a value is one polynomial of degree 15, found from the bits of the distance to
-/// the nearer end: it takes no allocation, lock or map. Clones share their tables.
+/// In `f64` and `f32` a value is one polynomial of degree 15, found from the bits of the point:
+/// it takes no allocation, lock or map. Clones share their tables.
 ///
 /// ```
 /// use endfun::{Fit, Side};
@@ -59,7 +63,7 @@ fn machine_bits<T: Real>() -> Option<u32> {
 }
 
 impl<V: Value> Approximant<V> {
-    /// Builds tables from which each value is cheap. They add about a sixty-fourth to the error, or
+    /// Builds tables from which each value is cheap. They add about a sixteenth to the error, or
     /// rounding errors if those are more.
     ///
     /// # Errors
@@ -126,21 +130,15 @@ impl<V: Value> Compiled<V> {
     /// blow-up.
     #[inline(always)]
     pub fn eval(&self, x: impl Borrow<V::Real>) -> Result<V> {
-        if let Form::Tables(tables) = &self.form {
-            let x = x.borrow().to_f64();
-            return match tables.find(x) {
-                Some(spot) => Ok(narrowed(tables.value(spot, V::COMPLEX))),
-                None => Ok(narrowed(tables.eval(x)?)),
-            };
-        }
-        self.eval_wide(x.borrow())
-    }
-
-    #[inline(never)]
-    fn eval_wide(&self, x: &V::Real) -> Result<V> {
         match &self.form {
-            Form::Tables(tables) => tables.eval(x.to_f64()).map(narrowed),
-            Form::Grids(grids) => grids.eval(x).map(V::from_parts),
+            Form::Tables(tables) => {
+                let x = x.borrow().to_f64();
+                match tables.cells.eval(x, V::COMPLEX) {
+                    Some(value) => Ok(narrowed(value)),
+                    None => Ok(narrowed(tables.eval(x)?)),
+                }
+            }
+            Form::Grids(grids) => grids.eval(x.borrow()).map(V::from_parts),
         }
     }
 
@@ -190,6 +188,38 @@ impl<V: Value> Compiled<V> {
     /// The approximant's report, with the errors of the tables added to its own.
     pub fn report(&self) -> &Report<V::Real> {
         &self.report
+    }
+
+    /// The tables as the source of one function with this name, which needs nothing from this crate.
+    /// A comment above it gives the interval and the error. Outside the interval it returns NaN.
+    ///
+    /// ```
+    /// use endfun::{Fit, Language};
+    ///
+    /// let quick = Fit::on(0.0, 1.0).digits(12).run(|x: f64| x * x.ln())?.compile()?;
+    /// assert!(quick.export(Language::C, "x_log_x")?.contains("double x_log_x(double x)"));
+    /// assert!(quick.export(Language::C, "x log x").is_err());
+    /// # Ok::<(), endfun::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Parameter`] if the name is no identifier or is reserved in the language, or if the
+    /// tables are not for machine floats; [`Error::TableSize`] past
+    /// [`limits::EXPORTED_BYTES`](crate::limits::EXPORTED_BYTES).
+    pub fn export(&self, language: Language, name: &str) -> Result<String> {
+        let Form::Tables(tables) = &self.form else {
+            let requirement = "f64 or f32; use `compile_to::<f64>()`";
+            return Err(Error::parameter(
+                "the type to export",
+                std::any::type_name::<V>(),
+                requirement,
+            ));
+        };
+        let scale = self.report.scale().size();
+        let error = Size::largest(tables.pieces.iter().map(|piece| piece.accuracy.error()));
+        let slivers =
+            self.report.slivers().iter().map(|ends| ends.each_ref().map(Real::to_f64)).collect();
+        export::source(tables, &export::Claim { error, scale, slivers }, language, name)
     }
 
     /// The memory that the tables take, in bytes.

@@ -1,7 +1,7 @@
 //! Panels fitted to a piece, each with an estimate of its error and of how much narrower it must be.
 //!
 //! A panel interpolates the weighted values at 16 Chebyshev nodes. Its error is taken to be its last
-//! two Chebyshev coefficients plus a bound on its rounding errors. That can be trusted only if
+//! two Chebyshev coefficients, or a share of them, plus a bound on its rounding errors. That can be trusted only if
 //! nothing hides between the nodes, so they must also be as dense in `u` as those of the series.
 
 use std::array::from_fn;
@@ -9,6 +9,7 @@ use std::f64::consts::PI;
 
 use pulp::Arch;
 
+use super::cells::ERROR_GROWTH;
 use super::samples::{Sampler, Samples};
 use crate::approximant::{Domain, Piece};
 use crate::dct::fast_degree;
@@ -18,7 +19,7 @@ use crate::scalar::{Bits, Parts, Real, RealExt};
 use crate::series::panel::{BASIS, Panel, TERMS, vectorised};
 
 /// The tables may add this much less than the approximant's own error.
-const BELOW_THE_ERROR: Bits = Bits(6.0);
+const BELOW_THE_ERROR: Bits = Bits(4.0);
 /// They follow even a poor approximant, or one of unknown error, to this share of its size.
 const LOOSEST: f64 = 1e-6;
 /// The error allowed to a panel from a wider type, relative to the size of `f`. Three roundings at
@@ -37,6 +38,14 @@ const SCATTER: f64 = 4.0;
 pub(super) const NEGLIGIBLE: f64 = 1.0 / 32.0;
 /// Below this size, gradual underflow takes the place of relative errors.
 const UNDERFLOW: f64 = f64::MIN_POSITIVE / f64::EPSILON;
+
+/// Saves panels: the error is about twice the first Chebyshev coefficient that is left out. From
+/// degree 14 to 16, those of a wave that spans `s` steps of the grid fall by `(πs/4)²/240`, and those of
+/// a power or logarithm by less than `4^−m/32` in an octave of `2^m` panels. This allows four times as
+/// much, and never less than a sixteenth.
+fn truncation_share(steps: f64, halvings: u32) -> f64 {
+    (steps * steps / 48.0 + 0.25 / (1_u64 << (2 * halvings).min(60)) as f64).clamp(1.0 / 16.0, 1.0)
+}
 
 /// Neighbouring panels. The one with an odd `centre` covers the distances `(centre + τ)·2^power`.
 #[derive(Clone, Copy)]
@@ -160,8 +169,14 @@ impl<'a, T: Real, S: Sampler<T>> Fitter<'a, T, S> {
     fn sites(&self, side: Side, run: Run) -> Vec<Site<T>> {
         let (domain, bits) = (&self.shrunk, self.shrunk.bits());
         let is_finite = domain.infinite_side().is_none();
+        let step = domain.width.int(1).ldexp(run.power - self.width_exponent);
+        let (nodes, half) =
+            (BASIS.nodes.map(|tau| T::from_f64(tau, bits)), domain.width.clone().ldexp(-1));
         let site = |distance: T| {
             let rest = match is_finite {
+                true if distance <= half => {
+                    return Site { side, distance: distance / &domain.width };
+                }
                 true => (domain.width.clone() - &distance).larger(distance.int(0)),
                 false => T::from_f64(f64::INFINITY, bits),
             };
@@ -169,10 +184,7 @@ impl<'a, T: Real, S: Sampler<T>> Fitter<'a, T, S> {
         };
         let mut sites = Vec::with_capacity(run.count * TERMS);
         for centre in (run.first_centre..).step_by(2).take(run.count) {
-            let node = |&tau: &f64| T::from_f64(tau, bits).plus(centre);
-            let distances =
-                BASIS.nodes.iter().map(|tau| node(tau).ldexp(run.power - self.width_exponent));
-            sites.extend(distances.map(site));
+            sites.extend(nodes.iter().map(|tau| site(tau.clone().plus(centre) * &step)));
         }
         sites
     }
@@ -187,14 +199,18 @@ impl<'a, T: Real, S: Sampler<T>> Fitter<'a, T, S> {
             #[inline(always)]
             || {
                 for first in (0..sites.len()).step_by(TERMS) {
-                    trials.push(self.trial(&samples, first));
+                    trials.push(self.trial(
+                        &samples,
+                        first,
+                        (run.first_centre > 1).then_some(halvings),
+                    ));
                 }
             },
         );
         // With a weight, errors are relative to the values nearby.
         let centre =
             |trial: &Trial| modulus(trial.panel.as_ref().map(|part| part.coefficients()[0]));
-        let (mut nearby, mut nearby_bounded) = (self.largest, self.largest);
+        let (mut nearby, mut nearby_bounded) = (0.0, 0.0);
         if let Some(weights) = &samples.weights {
             let middles = weights.iter().skip(TERMS / 2).step_by(TERMS).map(T::to_f64);
             let bounded = trials.iter().zip(middles).map(|(trial, weight)| centre(trial) / weight);
@@ -202,9 +218,10 @@ impl<'a, T: Real, S: Sampler<T>> Fitter<'a, T, S> {
             nearby = trials.iter().map(centre).fold(0.0, f64::max);
         }
         for trial in &mut trials {
-            let size = nearby
-                .min(nearby_bounded * trial.weight)
-                .max(centre(trial) * f64::from(u8::from(samples.weights.is_none())));
+            let size = match samples.weights {
+                Some(_) => nearby.min(nearby_bounded * trial.weight),
+                None => self.largest.max(centre(trial)),
+            };
             let allowed = (self.least * trial.weight).max(self.relative * size);
             trial.allowed =
                 (trial.allowed + allowed).max(TERMS as f64 * f64::MIN_POSITIVE * f64::EPSILON);
@@ -218,46 +235,45 @@ impl<'a, T: Real, S: Sampler<T>> Fitter<'a, T, S> {
         trials
     }
 
-    /// The panel on the 16 samples from `first` on. Only their scatter is allowed to it as yet.
+    /// The panel on the 16 samples from `first` on. Only their scatter is allowed to it as yet. It has
+    /// no `halvings` if it reaches to the end.
     #[inline(always)]
-    fn trial(&self, samples: &Samples<T>, first: usize) -> Trial {
+    fn trial(&self, samples: &Samples<T>, first: usize, halvings: Option<u32>) -> Trial {
         let weights = samples.weights.as_ref().map(|weights| &weights[first..first + TERMS]);
         let re = &samples.bounded.re[first..first + TERMS];
         let im = samples.bounded.im.as_ref().map(|im| &im[first..first + TERMS]);
         let panel = Parts {
             re: interpolate::<T, S>(re, weights),
-            im: match im {
-                Some(im) => Some(interpolate::<T, S>(im, weights)),
-                None => None,
-            },
+            im: im.map(
+                #[inline(always)]
+                |im| interpolate::<T, S>(im, weights),
+            ),
         };
         // The nodes run from τ near 1 to τ near −1.
         let us = [samples.us[first + TERMS - 1], samples.us[first]];
         let span = (us[1] - us[0]).abs();
         let is_cut = span > 0.0 && us.iter().any(|&u| u == 0.0 || u == 1.0);
-        let factor = if is_cut { CUT_FACTOR } else { 1.0 };
-        let error =
-            modulus(panel.as_ref().map(|part| factor * part.last_terms() + part.rounding_error()));
+        let steps = span * self.piece.degree() as f64;
+        let factor =
+            if is_cut { CUT_FACTOR } else { halvings.map_or(1.0, |m| truncation_share(steps, m)) };
+        let growth = if S::IS_NOISY { ERROR_GROWTH } else { 1.0 };
+        let error = growth
+            * modulus(
+                panel.as_ref().map(|part| factor * part.last_terms() + part.rounding_error()),
+            );
         let [weight, heaviest] = weights.map_or([1.0; 2], range);
         let mut scatter = 0.0;
         if S::IS_NOISY {
             let rise = modulus(Parts { re, im }.map(range).map(|[low, high]| high - low));
             let steepest = PI * self.piece.degree() as f64;
-            let slope =
-                (rise / self.largest / span).min(steepest) * f64::from(u8::from(span > 0.0));
+            let slope = if span > 0.0 { (rise / self.largest / span).min(steepest) } else { 0.0 };
             let powers: f64 = self.piece.weight.exponents.iter().map(|e| e.to_f64().abs()).sum();
             let units = SCATTER * (self.moments[0] + slope) + powers;
             scatter = units * f64::EPSILON * self.largest * heaviest;
         }
-        let steps = span * self.piece.degree() as f64;
-        Trial {
-            panel,
-            error: error + scatter / 2.0,
-            allowed: scatter * (0.5 + factor),
-            weight,
-            us,
-            steps,
-        }
+        // Half of the scatter is stated as error, and the rest may show in the last terms.
+        let allowed = scatter * (0.5 + growth * factor.max(0.5));
+        Trial { panel, error: error + scatter / 2.0, allowed, weight, us, steps }
     }
 }
 

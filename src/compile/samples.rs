@@ -3,9 +3,11 @@
 use pulp::Arch;
 
 use crate::approximant::{Evaluator, Piece};
+use crate::error::Side;
 use crate::map::Site;
 use crate::scalar::{Parts, Real, map_indices};
 use crate::series::Table;
+use crate::series::panel::TERMS;
 
 /// A piece at some sites.
 pub(super) struct Samples<T> {
@@ -33,7 +35,11 @@ impl<'a> Machine<'a> {
     pub(super) fn new(piece: &'a Piece<f64>) -> Self {
         // About as many as the tables take.
         let count = 8 * piece.degree() + 500;
-        Machine { piece, evaluator: Evaluator::new(piece, count, 0.0, Arch::new()) }
+        let mut evaluator = Evaluator::new(piece, count, 0.0, Arch::new());
+        if !Side::BOTH.into_iter().all(|side| piece.chart.is_regular_at(side)) {
+            evaluator.tabulate_depths();
+        }
+        Machine { piece, evaluator }
     }
 }
 
@@ -43,7 +49,7 @@ impl Sampler<f64> for Machine<'_> {
     fn sample(&mut self, sites: &[Site<f64>], halvings: u32) -> Samples<f64> {
         let (piece, evaluator) = (self.piece, &mut self.evaluator);
         // The map's own panels take as many calls as four of ours.
-        if halvings > 2 && sites.len() > 4 * crate::series::panel::TERMS {
+        if halvings > 2 && sites.len() > 4 * TERMS {
             let ends = [sites[0].distance, sites[sites.len() - 1].distance];
             evaluator.tabulate_down_to(ends[0].min(ends[1]) / 2.0_f64.sqrt());
         }

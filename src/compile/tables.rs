@@ -8,12 +8,14 @@
 //!
 //! Below the last octave there is either one more panel, which reaches to the end, or a *tail*: a
 //! constant times a power of `d`. A half line has another tail above its first octave.
+//!
+//! Most points of a finite interval take a short cut through [`Cells`].
 
 use pulp::Arch;
 
 use crate::approximant::Accuracy;
 use crate::error::{Error, Result, Side};
-use crate::scalar::{Kernel, Parts, Ratio, RealExt, Size};
+use crate::scalar::{Double, Kernel, Parts, Ratio, RealExt, Size};
 use crate::series::panel::Panel;
 
 /// The bits of an `f64` below its exponent.
@@ -30,6 +32,7 @@ pub(super) fn power_of_two(exponent: i64) -> f64 {
 }
 
 pub(super) struct Tables {
+    pub(super) cells: Cells,
     /// The least `x` of each half but the first.
     pub(super) starts: Vec<f64>,
     pub(super) halves: Vec<Half>,
@@ -49,42 +52,44 @@ pub(super) struct Tables {
     pub(super) arch: Arch,
 }
 
-/// A number as the nearest `f64` and what that leaves.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Double {
-    pub(super) high: f64,
-    pub(super) low: f64,
+/// Equal cells whose centres are multiples of their width, a power of 2. The last is void.
+pub(super) struct Cells {
+    /// Two over the width.
+    scale: f64,
+    /// The bits that rounding leaves for the first cell.
+    first: u64,
+    pub(super) panels: Parts<Vec<Panel>>,
 }
 
-impl Double {
-    pub(super) fn of(high: f64) -> Self {
-        Double { high, low: 0.0 }
+impl Cells {
+    /// Adding this rounds to an even number, which the low bits then count.
+    const ROUNDER: f64 = (3_u64 << FRACTION_BITS) as f64;
+
+    pub(super) fn new(scale: f64, first_centre: f64, panels: Parts<Vec<Panel>>) -> Self {
+        Cells { scale, first: (first_centre * scale + Self::ROUNDER).to_bits(), panels }
     }
 
-    /// `a + b` exactly, by Knuth's two-sum.
+    pub(super) fn none() -> Self {
+        Cells::new(0.0, 0.0, Parts::real(Vec::new()))
+    }
+
+    /// The cell of a point, which may be past the last.
     #[inline(always)]
-    pub(super) fn sum(a: f64, b: f64) -> Self {
-        let high = a + b;
-        let from_b = high - a;
-        Double { high, low: (a - (high - from_b)) + (b - from_b) }
+    pub(super) fn spot(&self, x: f64) -> Spot {
+        let scaled = x * self.scale;
+        let rounded = scaled + Self::ROUNDER;
+        Spot {
+            index: rounded.to_bits().wrapping_sub(self.first),
+            tau: scaled - (rounded - Self::ROUNDER),
+        }
     }
 
-    /// `self + term`. An infinite sum is NaN.
+    /// The value at a point in a cell that is not void.
     #[inline(always)]
-    pub(super) fn plus(self, term: f64) -> Self {
-        let sum = Double::sum(term, self.high);
-        let low = sum.low + self.low;
-        let high = sum.high + low;
-        Double { high, low: low - (high - sum.high) }
-    }
-
-    pub(super) fn times(self, sign: f64) -> Self {
-        Double { high: sign * self.high, low: sign * self.low }
-    }
-
-    /// The least `f64` that is not below this number.
-    pub(super) fn ceiling(self) -> f64 {
-        if self.low > 0.0 { self.high.next_up() } else { self.high }
+    pub(super) fn eval(&self, x: f64, complex: bool) -> Option<Parts<f64>> {
+        let spot = self.spot(x);
+        let panel = self.panels.re.get(usize::try_from(spot.index).ok()?)?;
+        if panel.is_void() { None } else { Some(spot.value(&self.panels, complex)) }
     }
 }
 
@@ -149,8 +154,17 @@ pub(super) struct Outline {
 /// A panel, and `τ` in it.
 #[derive(Clone, Copy)]
 pub(super) struct Spot {
-    pub(super) index: usize,
+    pub(super) index: u64,
     pub(super) tau: f64,
+}
+
+impl Spot {
+    /// The value; its imaginary part only if that is wanted.
+    #[inline(always)]
+    fn value(self, panels: &Parts<Vec<Panel>>, complex: bool) -> Parts<f64> {
+        let (index, im) = (self.index as usize, panels.im.as_ref().filter(|_| complex));
+        Parts { re: panels.re[index].eval(self.tau), im: im.map(|im| im[index].eval(self.tau)) }
+    }
 }
 
 impl Octave {
@@ -158,7 +172,7 @@ impl Octave {
     pub(super) fn spot(&self, distance: f64) -> Spot {
         let key = distance.to_bits().wrapping_shr(self.shift);
         let edge = f64::from_bits(key.wrapping_shl(self.shift));
-        let index = (key as u32).wrapping_add(self.base) as usize;
+        let index = (key as u32).wrapping_add(self.base).into();
         Spot { index, tau: (distance - edge) * self.scale - 1.0 }
     }
 
@@ -212,13 +226,18 @@ impl Tail {
 
 impl Tables {
     pub(super) fn bytes(&self) -> usize {
-        let panels: usize = self.panels.iter().map(|part| size_of_val(&part[..])).sum();
+        let panels: usize = self
+            .panels
+            .iter()
+            .chain(self.cells.panels.iter())
+            .map(|part| size_of_val(&part[..]))
+            .sum();
         let halves = size_of_val(&self.halves[..]) + size_of_val(&self.fringes[..]);
         panels + halves + size_of_val(&self.octaves[..])
     }
 
     #[inline(always)]
-    fn half_of(&self, x: f64) -> usize {
+    pub(super) fn half_of(&self, x: f64) -> usize {
         match self.starts[..] {
             [middle] => usize::from(middle <= x),
             _ => self.starts.partition_point(|&start| start <= x),
@@ -240,25 +259,21 @@ impl Tables {
         Some(octave(distance)?.spot(distance))
     }
 
-    /// The value at a spot; its imaginary part only if that is wanted.
-    #[inline(always)]
-    pub(super) fn value(&self, Spot { index, tau }: Spot, complex: bool) -> Parts<f64> {
-        let im = self.panels.im.as_ref().filter(|_| complex);
-        Parts { re: self.panels.re[index].eval(tau), im: im.map(|im| im[index].eval(tau)) }
-    }
-
     fn outside(&self, x: String) -> Error {
         let [left, right] = self.names.clone();
         Error::Outside { x, left, right }
     }
 
-    /// The value at any point.
-    #[cold]
+    /// The value at any point, by way of the octaves.
     #[inline(never)]
     pub(super) fn eval(&self, x: f64) -> Result<Parts<f64>> {
-        self.eval_double(Double::of(x))
+        match self.find(x) {
+            Some(spot) => Ok(spot.value(&self.panels, true)),
+            None => self.eval_double(Double::of(x)),
+        }
     }
 
+    #[cold]
     fn eval_double(&self, x: Double) -> Result<Parts<f64>> {
         if !(self.limits[0]..=self.limits[1]).contains(&x.high) {
             return Err(self.outside(x.high.brief()));
@@ -310,7 +325,7 @@ impl Tables {
 
     /// The value at any distance in a half. A negative one, from an end that was rounded outwards,
     /// counts as 0.
-    fn at_distance(&self, index: usize, distance: Double) -> Result<Parts<f64>> {
+    pub(super) fn at_distance(&self, index: usize, distance: Double) -> Result<Parts<f64>> {
         let (half, fringe) = (&self.halves[index], &self.fringes[index]);
         let distance = if distance.high > 0.0 { distance } else { Double::of(0.0) };
         let on_panel = |distance: Double| {
@@ -319,7 +334,7 @@ impl Tables {
             let lifted = distance.times(power_of_two(lift));
             // Only a panel that starts at 0 holds that distance.
             let octave = &self.octaves[half.octave(lifted.high, lift)];
-            self.value(octave.compensated_spot(lifted), true)
+            octave.compensated_spot(lifted).value(&self.panels, true)
         };
         if half.is_usual(distance.high) {
             return Ok(on_panel(distance));

@@ -1,5 +1,6 @@
 //! Formulas as sources for fits, integrals, roots and proofs.
 
+mod decimal;
 mod exact;
 mod function;
 

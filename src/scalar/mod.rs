@@ -1,6 +1,7 @@
 //! The number types: real scalars of any precision, and real or complex values over them.
 
 mod adapter;
+mod double;
 #[cfg(feature = "rug")]
 pub(crate) mod fixed;
 mod machine;
@@ -14,6 +15,7 @@ use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 pub use adapter::Adapter;
+pub(crate) use double::Double;
 pub use parallel::without_threads;
 pub(crate) use parallel::{join, map_indices};
 pub(crate) use units::{Bits, Depth, Ratio, Size};

@@ -48,6 +48,15 @@ pub(super) type Column = [f64; TERMS];
 pub(crate) struct Panel(Column);
 
 impl Panel {
+    /// A panel whose values are all NaN.
+    pub(crate) const VOID: Panel = Panel([f64::NAN; TERMS]);
+
+    #[inline(always)]
+    pub(crate) fn is_void(&self) -> bool {
+        self.0[0].is_nan()
+    }
+
+    #[inline(always)]
     pub(crate) fn coefficients(&self) -> &[f64; TERMS] {
         &self.0
     }
@@ -55,7 +64,28 @@ impl Panel {
     /// The value at `τ`, with the same bits as from [`Lookup::eval`].
     #[inline(always)]
     pub(crate) fn eval(&self, tau: f64) -> f64 {
+        // Left to itself, the compiler makes poor use of the vectors that every x86-64 has.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse) = pulp::core_arch::x86::Sse2::try_new() {
+            let pair = |k: usize| pulp::cast([self.0[k], self.0[k + 1]]);
+            let power = sse._mm_set1_pd(fourth_power(tau));
+            let step = |sum, k: usize| sse._mm_add_pd(sse._mm_mul_pd(sum, power), pair(k));
+            let lanes = |r: usize| step(step(step(pair(r + 12), r + 8), r + 4), r);
+            return join_lanes(&pulp::cast([lanes(0), lanes(2)]), tau);
+        }
         join_lanes(&self.lanes(fourth_power(tau)), tau)
+    }
+
+    /// The values at as many places as there are nodes, with one place to a lane.
+    #[inline(always)]
+    pub(crate) fn eval_each(&self, taus: &[f64; TERMS]) -> [f64; TERMS] {
+        let mut values = [0.0; TERMS];
+        for c in self.0.iter().rev() {
+            for (value, tau) in values.iter_mut().zip(taus) {
+                *value = *value * tau + c;
+            }
+        }
+        values
     }
 
     /// Horner's rule in `τ⁴` on four vectors: lane `r` sums the terms of degree `r` modulo 4.
@@ -74,10 +104,24 @@ impl Panel {
     /// A bound, to first order, on the rounding errors of the coefficients, of [`Self::eval`], and
     /// of a `τ` that is off by 2⁻⁵⁴. Term `k = 4j + r` is rounded once itself, `2j + 1` times in its
     /// lane, `3j` times in `τ⁴ʲ` and `2r + 1` times as the lanes are joined.
+    #[inline(always)]
     pub(crate) fn rounding_error(&self) -> f64 {
         let roundings = |k: usize| (3 + 5 * (k / 4) + 2 * (k % 4)) as f64 + k as f64 / 2.0;
-        let unit = f64::EPSILON / 2.0;
-        self.0.iter().enumerate().map(|(k, c)| roundings(k) * unit * c.abs()).sum()
+        self.weighted_sum(|k| roundings(k) * f64::EPSILON / 2.0)
+    }
+
+    /// A bound on the modulus of its values.
+    #[inline(always)]
+    pub(crate) fn bound(&self) -> f64 {
+        self.weighted_sum(|_| 1.0)
+    }
+
+    /// `Σ weight(k)·|c[k]|`.
+    #[inline(always)]
+    fn weighted_sum(&self, weight: impl Fn(usize) -> f64) -> f64 {
+        let term = |k: usize| weight(k) * self.0[k].abs();
+        let lane = |r: usize| (term(r) + term(r + 4)) + (term(r + 8) + term(r + 12));
+        (lane(0) + lane(2)) + (lane(1) + lane(3))
     }
 
     /// Clears the last terms while their moduli add up to less than `allowance`, and returns that sum.
@@ -207,7 +251,7 @@ impl<const POINTS: usize> Lookup<POINTS> {
             *power = fourth_power(*tau);
         }
         let (indices, panel) =
-            (&self.indices[..count], |index: u64| &panels[last.min(index as usize)]);
+            (&self.indices[..count], |index: u64| &panels[index.min(last as u64) as usize]);
         let mut points = self.partial_sums.iter_mut().zip(indices.iter().zip(&self.fourth_powers));
         if panels.len() > CACHED_PANELS {
             let (first, later) = indices.split_at(AHEAD.min(count));

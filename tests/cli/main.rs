@@ -3,6 +3,8 @@
 mod calculus;
 mod certify;
 mod claims;
+mod decimals;
+mod export;
 mod files;
 mod fitting;
 mod input;

@@ -3,6 +3,9 @@
 //! The panels are quarters of the octaves of `d`, so its leading bits are the index. Every
 //! singularity of a map lies at least about `d` from such a panel, whatever α is, and degree 15
 //! then leaves only rounding errors.
+//!
+//! Few points fall in any one deep octave. There the map is nearly a function of `log d` alone, and
+//! one polynomial in that serves for a *stretch* of eight octaves.
 
 use pulp::Arch;
 
@@ -20,6 +23,11 @@ const MOST_LEVELS: usize = 4 * 999;
 /// Guards correctness: a steeper power varies so much across a panel that its lesser values would
 /// lose relative accuracy.
 const STEEPEST_POWER: f64 = 4.0;
+
+/// The octaves of a stretch.
+const STRETCH: f64 = 8.0;
+/// The stretches down to the least `f64`.
+const STRETCHES: usize = 135;
 
 /// A site as one number: the distance, with a minus sign for the left end.
 pub(super) fn signed(site: &Site<f64>) -> f64 {
@@ -39,13 +47,44 @@ pub(super) struct DistancePanels<'a> {
     positions: Vec<Panel>,
     /// Empty if there is no weight, or if it is too steep.
     weights: Vec<Panel>,
-    /// The most levels that are made; points beyond them go through the map itself.
+    /// The most levels that are made.
     limit: usize,
+    /// Two for each stretch, like the levels; empty if none is to be made. Where one is void, points go
+    /// through the map itself.
+    stretches: Vec<Option<Panel>>,
 }
 
 impl<'a> DistancePanels<'a> {
     pub(super) fn new(chart: &'a Chart<f64>, weight: &'a Weight<f64>) -> Self {
-        DistancePanels { chart, weight, positions: Vec::new(), weights: Vec::new(), limit: 0 }
+        DistancePanels {
+            chart,
+            weight,
+            positions: Vec::new(),
+            weights: Vec::new(),
+            limit: 0,
+            stretches: Vec::new(),
+        }
+    }
+
+    pub(super) fn allow_stretches(&mut self) {
+        self.stretches.resize(2 * STRETCHES, None);
+    }
+
+    /// `ψ` at a site that is beyond the levels, if its stretch has a panel.
+    fn on_stretch(&mut self, signed: f64) -> Option<f64> {
+        let depth = Some(signed).filter(|_| !self.stretches.is_empty() && signed.is_normal())?;
+        let place = -depth.abs().log2() / STRETCH;
+        // The first would reach past the middle of the piece.
+        let index = Some(place as usize).filter(|&index| index > 0)?;
+        let (chart, centre) = (self.chart, index as f64 + 0.5);
+        let panel =
+            self.stretches[2 * index + usize::from(signed < 0.0)].get_or_insert_with(|| {
+                let distance = |tau: f64| (-STRETCH * (centre + tau / 2.0)).exp2().copysign(signed);
+                let position = |tau: f64| chart.map.position(&site(distance(tau)));
+                let panel = BASIS.interpolate(&BASIS.nodes.map(position));
+                if panel.last_terms() <= f64::EPSILON * chart.span() { panel } else { Panel::VOID }
+            });
+        (!panel.is_void()).then(|| panel.eval(2.0 * (place - centre)))
     }
 
     pub(super) fn allow(&mut self, levels: usize) {
@@ -98,18 +137,20 @@ impl<'a> DistancePanels<'a> {
         }
         let (panels, chart) = (&self.positions[..], self.chart);
         let (left, span) = (chart.lengths[0], chart.span());
+        let to_u = |position: f64| ((position + left) / span).clamp(0.0, 1.0);
         vectorised(
             arch,
             #[inline(always)]
             || {
                 lookup.eval(panels, us);
-                us.iter_mut().for_each(|u| *u = ((*u + left) / span).clamp(0.0, 1.0));
+                us.iter_mut().for_each(|u| *u = to_u(*u));
             },
         );
-        if highest >= panels.len() as u64 {
+        let count = panels.len() as u64;
+        if highest >= count {
             for ((u, &signed), &index) in us.iter_mut().zip(sites).zip(&lookup.indices) {
-                if index >= panels.len() as u64 {
-                    *u = chart.u(&site(signed));
+                if index >= count {
+                    *u = self.on_stretch(signed).map_or_else(|| chart.u(&site(signed)), to_u);
                 }
             }
         }

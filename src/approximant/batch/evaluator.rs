@@ -10,6 +10,9 @@ use crate::scalar::{Parts, Ratio, Real};
 use crate::series::Batch;
 use crate::series::panel::{BLOCK, Lookup, TERMS, vectorised};
 
+/// So many points repay a panel for every stretch of depth, even if each holds few of them.
+const MANY_POINTS: usize = 4096;
+
 /// A piece made ready for a known number of points. A block goes through these steps in order:
 /// `locate` or `load`, `find_positions`, `sum_series`, and `apply_weights`.
 pub(crate) struct Evaluator<'a> {
@@ -65,6 +68,14 @@ impl<'a> Evaluator<'a> {
     /// Allows as many panels for the map as so many points can repay.
     pub(crate) fn tabulate_for(&mut self, count: usize) {
         self.panels.allow(count / (2 * TERMS));
+        if count >= MANY_POINTS {
+            self.tabulate_depths();
+        }
+    }
+
+    /// Allows panels for the map in the logarithm of the distance.
+    pub(crate) fn tabulate_depths(&mut self) {
+        self.panels.allow_stretches();
     }
 
     /// Allows panels for the map down to a distance from the ends.

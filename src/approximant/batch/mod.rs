@@ -57,6 +57,20 @@ impl<V: Value> Approximant<V> {
         by_piece(pieces.len(), xs.iter().map(|x| (home(x), x.clone())), on_piece)
     }
 
+    /// The values at places of [`Self::machine_pieces`].
+    #[cfg(feature = "rug")]
+    pub(crate) fn values_in_blocks(
+        pieces: &[Piece<f64>],
+        places: impl Iterator<Item = super::Place<f64>>,
+    ) -> Result<Vec<V>> {
+        by_piece(pieces.len(), places, |index, sites| {
+            in_blocks(&pieces[index], Arch::new(), sites, |evaluator, sites| {
+                evaluator.load(sites);
+                Ok(())
+            })
+        })
+    }
+
     /// The pieces, if their scalar is `f64`.
     pub(crate) fn machine_pieces(&self) -> Option<&[Piece<f64>]> {
         (&self.pieces as &dyn Any).downcast_ref::<Vec<Piece<f64>>>().map(Vec::as_slice)

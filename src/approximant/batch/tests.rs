@@ -20,7 +20,12 @@ fn panels_follow_every_map_to_rounding() {
             let chart = Chart { map: map.clone(), lengths };
             let weight = Weight::one(53);
             let (mut panels, mut lookup) = (DistancePanels::new(&chart, &weight), Lookup::new());
-            panels.allow(usize::MAX);
+            // The second cut goes through stretches, not levels.
+            if cut == 1e-13 {
+                panels.allow_stretches()
+            } else {
+                panels.allow(usize::MAX)
+            }
             let distance = |i: usize| (-1.0 - octaves * i as f64 / (BLOCK - 1) as f64).exp2();
             let sites: Vec<f64> =
                 (0..BLOCK).map(|i| if i % 2 == 0 { distance(i) } else { -distance(i) }).collect();

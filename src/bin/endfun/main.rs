@@ -2,10 +2,12 @@
 
 mod certify;
 mod eval;
+mod export;
 mod failure;
 mod files;
 mod fit;
 mod integrate;
+mod machine_text;
 mod minus;
 mod numbers;
 mod options;
@@ -33,6 +35,8 @@ enum Command {
     Fit(fit::Arguments),
     /// Evaluate a saved approximant
     Eval(eval::Arguments),
+    /// Print a saved approximant as one function in C, Rust or Python
+    Export(export::Arguments),
     /// Integrate a formula, printing only digits that are believed
     Integrate(integrate::Arguments),
     /// Find all roots of a real formula, printing only digits that are believed
@@ -51,6 +55,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse_from(words) {
         Command::Fit(arguments) => fit::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
         Command::Integrate(arguments) => integrate::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
         Command::Range(arguments) => range::run(&arguments),

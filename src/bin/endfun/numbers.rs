@@ -66,16 +66,21 @@ pub fn significant(value: &Float, digits: usize, round: Round) -> String {
     else {
         return if value.is_zero() { "0".into() } else { value.to_f64().to_string() };
     };
-    let text = match usize::try_from(point) {
-        Ok(point) if point == digits.len() => digits,
+    laid_out(negative, &digits, point)
+}
+
+/// Digits of which so many stand before the point, in plain notation unless that would need padding.
+pub fn laid_out(negative: bool, digits: &str, point: i32) -> String {
+    let sign = if negative { "-" } else { "" };
+    match usize::try_from(point) {
+        Ok(point) if point == digits.len() => [sign, digits].concat(),
         Ok(point @ 1..) if point < digits.len() => {
-            format!("{}.{}", &digits[..point], &digits[point..])
+            [sign, &digits[..point], ".", &digits[point..]].concat()
         }
-        _ if (-2..=0).contains(&point) => format!("0.{}{digits}", "0".repeat(-point as usize)),
-        _ if digits.len() == 1 => format!("{digits}e{}", point - 1),
-        _ => format!("{}.{}e{}", &digits[..1], &digits[1..], point - 1),
-    };
-    if negative { format!("-{text}") } else { text }
+        _ if (-2..=0).contains(&point) => [sign, &"0.00"[..(2 - point) as usize], digits].concat(),
+        _ if digits.len() == 1 => format!("{sign}{digits}e{}", point - 1),
+        _ => format!("{sign}{}.{}e{}", &digits[..1], &digits[1..], point - 1),
+    }
 }
 
 /// An error, rounded up to two digits.

@@ -28,10 +28,10 @@ fn check(seed: u64) {
     let quick = p.compile().unwrap();
     let (own, stated, scale) = (p.report().error(), quick.report().error(), p.report().scale());
     assert!(
-        stated <= 1.05 * own + 2e-14 * (10.0 + frequency + sharpness),
+        stated <= 1.07 * own + 2e-14 * (10.0 + frequency + sharpness),
         "seed {seed}: {own:e} became {stated:e}"
     );
-    assert!(quick.table_bytes() <= 300_000 + 400 * p.degree(), "seed {seed}: {quick:?} for {p:?}");
+    assert!(quick.table_bytes() <= 300_000 + 600 * p.degree(), "seed {seed}: {quick:?} for {p:?}");
     let exponents = p.pieces()[0].exponents().map(|&exponent| exponent.min(0.0));
     for k in 0..1500 {
         let share = if k % 3 == 0 {
@@ -42,7 +42,13 @@ fn check(seed: u64) {
         let side = if k % 2 == 0 { Side::Left } else { Side::Right };
         let [t, rest] = if k % 2 == 0 { [share, 1.0 - share] } else { [1.0 - share, share] };
         let weight = t.powf(exponents[0]) * rest.powf(exponents[1]);
-        match (p.eval_near(side, share * width), quick.eval_near(side, share * width)) {
+        // Points themselves go through the cells, and distances through the octaves.
+        let x = (left + t * width).min(right);
+        let pair = match k % 3 {
+            1 => (p.eval(x), quick.eval(x)),
+            _ => (p.eval_near(side, share * width), quick.eval_near(side, share * width)),
+        };
+        match pair {
             (Ok(slow), Ok(value)) => {
                 let (added, allowed) = ((value - slow).abs(), (stated - own) * scale * weight);
                 assert!(

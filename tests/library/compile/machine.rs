@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use endfun::num_complex::Complex64;
-use endfun::{Approximant, Compiled, Error, Fit, MapKind, Point, Side};
+use endfun::{Approximant, Compiled, Error, Fit, Language, MapKind, Point, Side};
 
 use crate::support::{Function, INF, Random};
 
@@ -24,7 +24,7 @@ pub fn points(ends: &[f64], count: usize) -> Vec<f64> {
 fn check(p: &Approximant<f64>, xs: &[f64], f: impl Fn(f64) -> f64) -> Compiled<f64> {
     let quick = p.compile().unwrap();
     let (own, stated) = (p.report().error(), quick.report().error());
-    assert!(own <= stated && stated <= 1.05 * own + 2e-13, "{own:e} became {stated:e}");
+    assert!(own <= stated && stated <= 1.07 * own + 2e-13, "{own:e} became {stated:e}");
     let mut values = vec![f64::NAN; xs.len()];
     quick.eval_into(xs, &mut values).unwrap();
     for (&x, value) in xs.iter().zip(values) {
@@ -52,7 +52,7 @@ fn singular_functions_meet_their_tolerance_at_every_scale() {
     for f in functions {
         let p = Fit::on(0.0, 1.0).digits(12).run(f).unwrap();
         let quick = check(&p, &points(&[0.0, 1.0], 3000), f);
-        assert!(quick.report().error() < 1.02e-12);
+        assert!(quick.report().error() < 1.07e-12);
     }
 }
 
@@ -82,7 +82,19 @@ fn every_chart_compiles() {
 #[test]
 fn a_regular_end_needs_no_octaves() {
     let p = Fit::on(0.0, 1.0).map(MapKind::Chebyshev).digits(13).run(f64::exp).unwrap();
-    assert!(check(&p, &points(&[0.0, 1.0], 500), f64::exp).table_bytes() < 2000);
+    let source = check(&p, &points(&[0.0, 1.0], 500), f64::exp).export(Language::C, "f").unwrap();
+    assert!(source.contains("panels[4][16]"), "{source}");
+}
+
+#[test]
+fn tables_grow_no_faster_than_the_degree() {
+    let bytes_for_each_degree = |frequency: f64| {
+        let p = Fit::on(0.0, 1.0).digits(9).run(|x: f64| x.sqrt() * (frequency * x).cos()).unwrap();
+        p.compile().unwrap().table_bytes() / p.degree()
+    };
+    // The number of panels in an octave is a power of 2, and so are the steps here.
+    let bytes = [2e3, 16e3, 128e3].map(bytes_for_each_degree);
+    assert!(bytes.iter().all(|&each| each < 500 && 4 * each < 5 * bytes[0]), "{bytes:?}");
 }
 
 #[test]
@@ -156,7 +168,7 @@ fn a_breakpoint_belongs_to_the_right_among_many_narrow_pieces() {
     let piece = |x: f64| ends[1..300].partition_point(|&start| start <= x);
     let xs = points(&ends, 6000);
     let truth = |x: f64| x.sin() + (piece(x) % 7) as f64;
-    assert!(check(&p, &xs, truth).table_bytes() < 300 * 2000);
+    assert!(check(&p, &xs, truth).table_bytes() < 300 * 3000);
     for (&x, value) in xs.iter().zip(p.eval_many(&xs).unwrap()) {
         assert!((value - truth(x)).abs() < 7e-12);
     }
@@ -239,4 +251,25 @@ fn tables_are_shared_between_threads() {
     let moved = std::thread::spawn(move || copy.eval(0.25).unwrap()).join().unwrap();
     let borrowed = std::thread::scope(|scope| scope.spawn(|| quick.eval(0.25).unwrap()).join());
     assert!((moved - 0.5).abs() < 1e-12 && moved == borrowed.unwrap());
+}
+
+/// The refusal for a wave that fills a series of this degree, after trying to export its tables.
+fn refusal(degree: usize) -> String {
+    let fit = Fit::on(0.0, 1.0).map(MapKind::Sde).alpha(0.01).length(0.5125).degree(degree);
+    let p = fit.run(|x: f64| x.sqrt() * (2.9 * degree as f64 * x).cos()).unwrap();
+    let error = p.compile().and_then(|quick| quick.export(Language::C, "f")).unwrap_err();
+    assert!(matches!(error, Error::TableSize { .. }) && error.is_bad_input());
+    error.to_string()
+}
+
+#[test]
+fn code_past_the_limit_is_refused_with_a_remedy() {
+    let message = refusal(1 << 17);
+    assert!(message.contains("8388608 bytes for exported") && message.contains("shorter interval"));
+}
+
+#[test]
+#[ignore = "takes a gigabyte"]
+fn tables_past_the_limit_are_refused() {
+    assert!(refusal(1 << 22).contains("268435456 bytes for a compiled"));
 }

@@ -21,12 +21,44 @@ pub fn trimmed(text: &str) -> &str {
     text.trim_start_matches(is_padding).trim_end_matches(|c| is_padding(c) || c == ',' || c == ';')
 }
 
+/// The longest text that is taken for a plain decimal.
+const LONGEST_DECIMAL: usize = 50;
+
+/// A real constant.
+pub enum Point {
+    /// A plain decimal, which is not parsed as a formula unless it has to be.
+    Decimal {
+        text: String,
+        rounded: f64,
+    },
+    Formula(Formula),
+}
+
+impl Point {
+    pub fn formula(&self) -> endfun::Result<Formula> {
+        match self {
+            Point::Decimal { text, .. } => Formula::parse(text),
+            Point::Formula(formula) => Ok(formula.clone()),
+        }
+    }
+}
+
+/// A number that is 0 or well within the range of `f64`.
+pub fn decimal(cell: &str) -> Option<Point> {
+    let rounded: f64 = Some(cell).filter(|cell| cell.len() <= LONGEST_DECIMAL)?.parse().ok()?;
+    let is_zero = || rounded == 0.0 && !cell.bytes().any(|byte| (b'1'..=b'9').contains(&byte));
+    (rounded.is_normal() || is_zero()).then(|| Point::Decimal { text: cell.into(), rounded })
+}
+
 /// A real constant formula, or a number with Fortran's exponent.
-pub fn point(cell: &str) -> Result<Formula, String> {
+pub fn point(cell: &str) -> Result<Point, String> {
+    if let Some(point) = decimal(cell).or_else(|| decimal(&cell.replace(['D', 'd'], "e"))) {
+        return Ok(point);
+    }
     let fortran = cell.replace(['D', 'd'], "e");
     let text = if fortran.parse::<f64>().is_ok() { &fortran } else { cell };
     match Formula::parse(text) {
-        Ok(point) if point.is_constant() && !point.is_complex() => Ok(point),
+        Ok(point) if point.is_constant() && !point.is_complex() => Ok(Point::Formula(point)),
         Ok(_) => Err(format!("{} is not a real constant", shown(cell))),
         Err(error) => Err(error.to_string()),
     }

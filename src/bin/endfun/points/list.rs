@@ -2,10 +2,9 @@
 
 use std::sync::Once;
 
-use endfun::Formula;
-
 use super::cell::{
-    Kind, calls_a_function, is_comment, is_missing_value, kind, point, shown, trimmed,
+    Kind, Point, calls_a_function, decimal, is_comment, is_missing_value, kind, point, shown,
+    trimmed,
 };
 use super::record::{Separator, content};
 use crate::failure::{Failure, Outcome};
@@ -17,7 +16,7 @@ const LAST_HEADING_LINE: usize = 10;
 const CHOOSE: &str = "choose a column with --column NAME or --column NUMBER";
 
 /// The points with their line numbers. Blank lines, `#` comments and leading headings are skipped.
-pub fn points(text: &str) -> impl Iterator<Item = Outcome<(usize, Formula)>> {
+pub fn points(text: &str) -> impl Iterator<Item = Outcome<(usize, Point)>> {
     let lines = (1..).zip(text.lines().map(trimmed));
     let lines = lines.filter(|(_, text)| !unquoted(text).is_empty() && !is_comment(unquoted(text)));
     let has_a_point = lines.clone().any(|(_, text)| point(unquoted(text)).is_ok());
@@ -48,7 +47,10 @@ fn holds_a_number(text: &str) -> bool {
     Separator::of(&[text]).split(text).into_iter().any(|cell| kind(&content(cell)) == Kind::Number)
 }
 
-fn point_on(text: &str) -> Result<Formula, String> {
+fn point_on(text: &str) -> Result<Point, String> {
+    if let Some(point) = decimal(text) {
+        return Ok(point);
+    }
     let cell = unquoted(text);
     let words =
         if text.contains(char::is_whitespace) { Separator::Spaces.split(text) } else { vec![] };

@@ -8,11 +8,11 @@ mod table;
 
 use std::io::Read;
 
-use endfun::Formula;
 use endfun::storage::{self, Decoded};
 
 use crate::failure::{Failure, Outcome};
 
+pub use cell::Point;
 pub use header::Column;
 
 /// The longest list, in bytes.
@@ -37,7 +37,7 @@ pub fn read(source: impl Read) -> Outcome<String> {
 }
 
 /// Points with their line numbers.
-type Points<'a> = Box<dyn Iterator<Item = Outcome<(usize, Formula)>> + 'a>;
+type Points<'a> = Box<dyn Iterator<Item = Outcome<(usize, Point)>> + 'a>;
 
 /// The points of a list, or those in one column of a table.
 pub fn parse<'a>(text: &'a str, column: Option<&Column>) -> Outcome<Points<'a>> {

@@ -1,8 +1,6 @@
 //! The points in one column of a table.
 
-use endfun::Formula;
-
-use super::cell::{Kind, kind, point, shown, trimmed};
+use super::cell::{Kind, Point, kind, point, shown, trimmed};
 use super::header::{Column, Form};
 use super::record::{Record, Separator, content, records};
 use crate::failure::{Failure, Outcome};
@@ -11,7 +9,7 @@ use crate::failure::{Failure, Outcome};
 pub fn points<'a>(
     text: &'a str,
     column: &Column,
-) -> Outcome<impl Iterator<Item = Outcome<(usize, Formula)>> + use<'a>> {
+) -> Outcome<impl Iterator<Item = Outcome<(usize, Point)>> + use<'a>> {
     let (comments, mut rows): (Vec<_>, Vec<_>) =
         records(text)?.into_iter().partition(Record::is_comment);
     let form = Form::of(&rows, &comments, column)?;
@@ -107,7 +105,7 @@ fn check_is_no_total(last: &Record, separator: Separator) -> Outcome {
     Err(Failure::on_line(last.line, format!("{} looks like a total; {remedy}", shown(last.text))))
 }
 
-fn point_in(cells: &[&str], form: &Form) -> Result<Formula, String> {
+fn point_in(cells: &[&str], form: &Form) -> Result<Point, String> {
     let (index, number) = (form.index, form.index + 1);
     let Some(cell) = cells.get(index).map(|cell| content(cell)) else {
         let (row, count) = (shown(&cells.join(" ")), cells.len());
