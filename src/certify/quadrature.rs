@@ -319,9 +319,10 @@ impl Quadrature<'_> {
         let bits = integrand.bits(bits, span);
         let [centre, half] = span.centred(bits);
         let is_narrow = |value: &ComplexInterval| log2_width(value) + span.log2_length() < allowed;
+        let wants_expansion = integrand.wants_expansion(span);
         let value = |v: Interval| match integrand.at(&v, false) {
+            plain if !wants_expansion => plain,
             Ok(value) if is_narrow(&value) => Ok(value),
-            plain if !integrand.wants_expansion(span) => plain,
             plain => integrand.at(&v, true).or(plain),
         };
         let (mut sum, mut size) = (ComplexInterval::from(half.int(0)), Float::new(BOX_BITS));

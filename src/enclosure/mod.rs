@@ -29,6 +29,7 @@
 //! # Ok::<(), endfun::Error>(())
 //! ```
 
+mod annulus;
 mod arb;
 mod arithmetic;
 mod circular;
@@ -50,6 +51,7 @@ mod wide;
 
 use std::fmt;
 
+pub(crate) use annulus::Annulus;
 pub use complex::ComplexInterval;
 pub use expansion::Expansion;
 pub(crate) use expansion::{Frame, Mirrored};

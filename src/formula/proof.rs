@@ -2,7 +2,7 @@
 
 use crate::approximant::Approximant;
 use crate::certify::{Certificate, Certifier, Place, Subject, after, prove};
-use crate::enclosure::{ComplexInterval, Expansion, Fault, Interval, Mirrored, Number};
+use crate::enclosure::{Annulus, ComplexInterval, Expansion, Fault, Interval, Mirrored, Number};
 use crate::error::Result;
 use crate::expr::{Formula, Precision, Program};
 use crate::scalar::{Real, Value};
@@ -130,9 +130,15 @@ impl Subject for Written<'_> {
         if self.is_mirrored {
             return Ok(self.expand(&Expansion::plain(x.clone()))?.value().into_owned());
         }
-        self.program
-            .evaluate(x, Precision::uniform(x.bits()))
-            .map_err(|failure| failure.as_obstacle())
+        let precision = Precision::uniform(x.bits());
+        let by_moduli =
+            || self.program.evaluate_afresh(&Annulus::from(x.clone()), precision, &|_| None);
+        let found =
+            self.program.evaluate(x, precision).or_else(|failure| match failure.flaw.fault {
+                Fault::Pole => by_moduli().map(|found| found.value),
+                _ => Err(failure),
+            });
+        found.map_err(|failure| failure.as_obstacle())
     }
 
     fn at(&self, x: &Expansion) -> Option<ComplexInterval> {
