@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the peers, builds our side, and compares the two. Python's peers go under target/.
-# Arguments name the works to run (dct-f64, eval-f64, ..., or integrals alone); with none, all run.
+# Arguments name the works to run (dct-f64, eval-f64, ..., or integrals or proofs alone); with none, all run.
 set -eu
 cd "$(dirname "$0")/.."
 build=${CARGO_TARGET_DIR:-target}/release
@@ -36,8 +36,13 @@ fi
 
 cargo build --release --features cli --bin endfun --example peers
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+if [ "$*" = proofs ]; then
+    exec "$venv/bin/python" -B peers/proofs.py "$build"
+fi
 "$venv/bin/python" -B peers/compare.py "$build" "$@"
 if [ $# = 0 ]; then
+    echo
+    "$venv/bin/python" -B peers/proofs.py "$build"
     echo
     integrals
 fi

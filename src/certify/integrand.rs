@@ -263,6 +263,9 @@ impl<'a> Integrand<'a> {
 
     /// Whether the integral over a tail is proved to diverge.
     pub(super) fn diverges(&self, span: &Span) -> bool {
+        if self.variable != Variable::Logarithm {
+            return false;
+        }
         let y = self.real_frame(&span.interval(self.bits(BOX_BITS, span)));
         self.expanded(&y).is_ok_and(|integrand| integrand.diverges(&y))
     }

@@ -17,7 +17,7 @@ use super::arm::{Arm, BOX_BITS};
 use super::integrand::{Integrand, Span};
 use super::legendre::Rule;
 use super::subject::{Place, Subject};
-use crate::enclosure::{ComplexInterval, Interval};
+use crate::enclosure::{ComplexInterval, Fault, Interval};
 use crate::error::{Error, Result};
 use crate::scalar::{Ratio, Real, Size, map_indices};
 
@@ -252,7 +252,11 @@ impl Quadrature<'_> {
     fn check(&self, cell: &Cell, most_work: usize) -> Result<()> {
         let (integrand, span) = (&self.integrands[cell.integrand], &cell.span);
         let is_unbounded_tail = span.is_tail() && cell.crude.is_err();
-        if is_unbounded_tail && integrand.diverges(span) {
+        let is_last = f64::from(cell.halvings) > f64::from(SPARE_HALVINGS) - 2.0 * self.tolerance;
+        let deepest = || Span([f64::NEG_INFINITY, DEEPEST_TAIL].map(|v| Float::with_val(53, v)));
+        if is_unbounded_tail && integrand.diverges(span)
+            || is_last && integrand.diverges(&deepest())
+        {
             let end = integrand.arm.end.to_string();
             return Err(Error::Divergent {
                 end,
@@ -260,11 +264,11 @@ impl Quadrature<'_> {
                 is_certain: true,
             });
         }
-        let is_last = f64::from(cell.halvings) > f64::from(SPARE_HALVINGS) - 2.0 * self.tolerance;
         let reason = match &cell.crude {
             Err(reason) if is_unbounded_tail && span.0[1] < DEEPEST_TAIL => {
                 format!("{reason}; the integral may diverge, or converge only by oscillation")
             }
+            Err(reason) if is_last && reason.contains(&Fault::Domain.to_string()) => reason.clone(),
             Err(reason) if is_last => {
                 format!("{reason}; if f is singular there, make that point a breakpoint, exactly")
             }

@@ -15,6 +15,9 @@ const MOST_STEPS: f64 = 64.0;
 /// A series is not worth its cost on a box once its terms grow to about `e` to this power.
 const STEEP_TERMS: f64 = 30.0;
 
+/// A box is near the real axis within so many times its own height.
+const NEAR_AXIS: u32 = 16;
+
 impl ComplexInterval {
     fn is_thin(&self) -> bool {
         let size = self.largest().log2_abs().min(0.0);
@@ -51,10 +54,22 @@ impl ComplexInterval {
         (self.is_finite() && self.beats_series(&radius, growth)).then(on_axis)
     }
 
-    /// Γ to about four digits, on a box that is no narrower than that.
+    /// `Γ(x + iy) = Γ(x)·e^θ` for `x > 0`, with `|θ| ≤ |y|·(|ψ(x)| + |y|(1/x + 1/x²))`, since
+    /// `|ψ′(x + iy)| ≤ ψ′(x)`. That loses little on a box that is about as high as it is far from the axis.
+    fn gamma_near_axis(&self) -> Option<Self> {
+        (self.re.low > 0 && self.im.largest() <= self.im.width() * NEAR_AXIS).then(|| {
+            let (y, inverse) = (Interval::exactly(&self.im.largest(), COARSE), self.re.recip());
+            let drift = (self.re.digamma().abs() + &y * (inverse.square() + inverse)) * y;
+            self.int(1).widened(&drift.exp_m1(), false).times_real(&self.re.gamma())
+        })
+    }
+
+    /// Γ to about four digits on a box that is no narrower than that, or from the real axis.
     pub(super) fn wide_gamma(&self) -> Option<Self> {
-        if self.is_thin() || !self.is_finite() {
+        if !self.is_finite() {
             return None;
+        } else if self.is_thin() {
+            return self.gamma_near_axis();
         }
         let least = self.re.low.to_f64();
         if self.re.high < 0 {

@@ -198,6 +198,7 @@ impl Expansion {
         }
         let principal = || exponent.raise_box(&self.value());
         let (result, frame) = match &self.0 {
+            _ if exponent.whole().is_none() && self.lies_along_cut() => return self.on_cut(),
             Shape::Series(series) if exponent.whole().is_none() && self.is_beside_cut() => {
                 let turned = |size: Self, turn: Self| size.raised(exponent) * (turn * power).exp();
                 (self.across_cut(turned), &series.frame)

@@ -8,7 +8,7 @@ use rug::Rational;
 
 use super::Expansion;
 use crate::enclosure::function::{Domain, Rule};
-use crate::enclosure::{ComplexInterval, Fault, Flaw, Function, Interval, Number};
+use crate::enclosure::{ComplexInterval, Flaw, Function, Interval, Number};
 
 #[derive(Clone)]
 pub(crate) struct Mirrored {
@@ -66,9 +66,7 @@ impl Mirrored {
                 let (size, half_turn) = (-&self.value, Expansion::pi(bits) * Expansion::i(bits));
                 Self::pair(turned(&size, half_turn.clone()), turned(&size, -half_turn))
             }
-            0 if !self.value.value().is_real() => Self::real(Expansion::plain(
-                self.value.value().failing(Fault::BranchCut.possible()),
-            )),
+            0 if !self.value.value().is_real() => Self::real(self.value.on_cut()),
             _ => direct(),
         }
     }
@@ -168,14 +166,15 @@ impl Number for Mirrored {
             _ => {
                 let has_cut = row.arguments.iter().any(|argument| !argument.singular.is_empty());
                 let result = Self::both(arguments, has_cut, |z| Expansion::call(function, z));
-                // Nothing is known of the mirror image where a constant argument may lie on a cut.
+                // Nothing is known of the mirror image where a constant argument may lie on a cut, nor
+                // on a branch of W that conjugation takes to another.
                 let is_doubtful = |k: usize| {
                     arguments[k].value.as_constant().is_some()
                         && !row.arguments[k].singular.is_empty()
                 };
-                let is_sure = is_constant
-                    || row.domain == Domain::Line
-                    || !(0..arguments.len()).any(is_doubtful);
+                let is_off_cuts =
+                    row.domain == Domain::Line || !(0..arguments.len()).any(is_doubtful);
+                let is_sure = is_constant || is_off_cuts && function != Function::LambertBranch;
                 let unknown = || Some(Expansion::plain(result.value.value().unknown()));
                 if is_sure { result } else { Mirrored { mirror: unknown(), ..result } }
             }

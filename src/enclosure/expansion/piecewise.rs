@@ -16,6 +16,8 @@ impl Expansion {
                 Some(whole) if (&*z.value() - whole).re.largest() < 1 => {
                     (z - whole).on_right(|_, sign| at(z.int(sign.into()) / 2 + whole))
                 }
+                // Nearer to the limit the stair would go by another sign than the rule above.
+                Some(whole) if (&*z.value() - whole).re.least() < 1 => z.on_cut(),
                 _ if z.is_large() && z.value().is_real() && !z.value().is_finite() => {
                     let gap = z.value().int(if function == Floor { -1 } else { 1 });
                     z + Self::plain(gap.hull(&gap.int(0)))

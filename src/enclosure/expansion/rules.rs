@@ -1,5 +1,7 @@
 //! What each function makes of an expansion.
 
+use std::borrow::Cow;
+
 use super::constant::Constant;
 use super::series::Series;
 use super::{Expansion, Shape, taylor};
@@ -63,7 +65,7 @@ impl Expansion {
     /// `rule(s·V, s)`, where the sign `s` makes the real part positive at the real distances.
     pub(super) fn on_right(&self, rule: impl FnOnce(Self, i32) -> Self) -> Self {
         match self.sign_of_factor() {
-            0 => Self::plain(self.value().failing(Fault::BranchCut.possible())),
+            0 => self.on_cut(),
             sign => rule(self * sign, sign),
         }
     }
@@ -108,6 +110,7 @@ impl Expansion {
             Sqrt => self.pow_ratio(1, 2),
             Abs => self.on_right(|v, _| v),
             Cbrt => self.on_right(|v, sign| v.pow_ratio(1, 3) * sign),
+            Ln | Log2 | Log10 if self.lies_along_cut() => self.on_cut(),
             Ln if is_scaled => self.logarithm()?,
             Log2 if is_scaled => self.logarithm()? / self.int(2).ln(),
             Log10 if is_scaled => self.logarithm()? / self.int(10).ln(),
@@ -125,6 +128,24 @@ impl Expansion {
             Acosh => self.on_right(|v, _| area(v, -1)),
             _ => self.far_out(function)?,
         })
+    }
+
+    pub(super) fn on_cut(&self) -> Self {
+        Self::plain(self.value().failing(Fault::BranchCut.possible()))
+    }
+
+    /// Whether, off the real axis, `U` is a real number that is not positive. Its root or logarithm
+    /// would be a principal value without the fault that shows a cut.
+    pub(super) fn lies_along_cut(&self) -> bool {
+        let factor = match &self.0 {
+            Shape::Series(series) if !series.frame.is_real() => Cow::Borrowed(&series.whole.factor),
+            Shape::Steep(steep) if !steep.frame.is_real() => match &steep.factor.0 {
+                Shape::Series(_) => return steep.factor.lies_along_cut(),
+                _ => steep.factor.value(),
+            },
+            _ => return false,
+        };
+        factor.is_real() && factor.strict_sign() <= 0
     }
 
     /// Whether the limit is real and negative, and the next term is not real.

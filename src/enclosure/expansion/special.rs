@@ -3,7 +3,7 @@
 //! Each remainder is an analytic function of the argument, of which a disc is the enclosure.
 
 use super::Expansion;
-use crate::enclosure::{ComplexInterval, Fault, Function, Interval, Number};
+use crate::enclosure::{ComplexInterval, Function, Interval, Number};
 
 use Function::*;
 
@@ -29,7 +29,7 @@ impl Expansion {
         let size = self.value().modulus();
         match (&size * 100).high < hundredths {
             true => rule(size),
-            false => Self::plain(self.value().failing(Fault::BranchCut.possible())),
+            false => self.on_cut(),
         }
     }
 

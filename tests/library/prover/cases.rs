@@ -211,6 +211,17 @@ fn what_only_seems_to_be_so_is_not_taken_for_proved() {
     let roots = on("0 1").roots(&formula(&format!("if(x>0,1,{at_zero})"))).unwrap();
     assert!(roots.undecided[0].contains(&0));
 
+    // Each runs along a cut, or on a branch that is not its own mirror image.
+    for (text, points, exact) in [
+        ("im(sqrt((i*x)^2))*exp(-60*x)", "0 1", 1.0 / 3600.0),
+        ("abs(im(acos(1+x+0*i)))*exp(-60*x)", "0 1", 0.002_691_136_304),
+        ("im(lambertw(x+0*i,1))*cos(40*x)", "1 2", -0.193_982_042_648),
+    ] {
+        if let Ok(found) = on(points).digits(2).integral(&formula(text)) {
+            assert!(found.re().contains(&exact), "{text}: {found}");
+        }
+    }
+
     let tiny = &on("-1 2").roots(&formula("x-1e-100")).unwrap().roots[0];
     assert!(tiny.contains(&value("1e-100")) && tiny.width() < 1e-115, "{tiny}");
 }
