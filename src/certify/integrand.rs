@@ -18,6 +18,9 @@ const EXPANSION_COST: usize = 8;
 /// The most bits that are spent on the nearness of a point to its end. Beyond, an expansion serves.
 const MOST_NEARNESS: f64 = 2048.0;
 
+const UNBOUNDED: &str = "no bound on f there has a finite integral; it may diverge, or converge only by \
+                         oscillation";
+
 /// The variable `v` of integration.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Variable {
@@ -257,7 +260,7 @@ impl<'a> Integrand<'a> {
         self.work.fetch_add(EXPANSION_COST, Relaxed);
         let integrand = self.expanded(&self.real_frame(&v))?;
         let is_real = values(&integrand)?.is_real();
-        let bound = integrand.tail_integral().ok_or("no bound on f there has a finite integral")?;
+        let bound = integrand.tail_integral().ok_or(UNBOUNDED)?;
         Ok(ComplexInterval::from(v.int(0)).widened(&bound, is_real))
     }
 

@@ -265,9 +265,7 @@ impl Quadrature<'_> {
             });
         }
         let reason = match &cell.crude {
-            Err(reason) if is_unbounded_tail && span.0[1] < DEEPEST_TAIL => {
-                format!("{reason}; the integral may diverge, or converge only by oscillation")
-            }
+            Err(reason) if is_unbounded_tail && span.0[1] < DEEPEST_TAIL => reason.clone(),
             Err(reason) if is_last && reason.contains(&Fault::Domain.to_string()) => reason.clone(),
             Err(reason) if is_last => {
                 format!("{reason}; if f is singular there, make that point a breakpoint, exactly")

@@ -217,7 +217,7 @@ fn what_only_seems_to_be_so_is_not_taken_for_proved() {
         ("abs(im(acos(1+x+0*i)))*exp(-60*x)", "0 1", 0.002_691_136_304),
         ("im(lambertw(x+0*i,1))*cos(40*x)", "1 2", -0.193_982_042_648),
     ] {
-        if let Ok(found) = on(points).digits(2).integral(&formula(text)) {
+        if let Ok(found) = on(points).digits(1).integral(&formula(text)) {
             assert!(found.re().contains(&exact), "{text}: {found}");
         }
     }
