@@ -21,6 +21,9 @@ impl<T: Real> Fit<T> {
     /// there, at the end itself. With `rug::Float` it is called from several threads, and `x`
     /// carries extra bits near the ends, so compute at `x.prec()`.
     ///
+    /// If the function is not smooth between the breakpoints that were given, the fit finds more,
+    /// unless [`no_split`](Fit::no_split) or a fixed map or degree forbids it.
+    ///
     /// # Errors
     /// A bad setting, a failure or a value that is not finite from the function, or the reason why
     /// the tolerance was not met. The [`FitError`] holds the best attempt, if there was one.
@@ -105,7 +108,7 @@ impl<T: Real> Fit<T> {
     }
 
     /// Fits a formula. Its values are right to the last bit however near to an end they are taken,
-    /// and it is searched for spikes that would fall between the samples.
+    /// and it shows where its singular points and its spikes are, so the breakpoints that it needs are exact.
     ///
     /// # Errors
     /// As for [`run`](Fit::run); also [`Error::Parameter`](crate::Error::Parameter) if the formula is complex and `V` is not.

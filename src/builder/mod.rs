@@ -164,6 +164,8 @@ impl<T: Real> fmt::Debug for Fit<T> {
             .field("lengths", &self.0.lengths)
             .field("schedule", &self.0.schedule)
             .field("degree", &self.0.degree)
+            .field("preference", &self.0.preference)
+            .field("splits", &self.0.splits)
             .finish_non_exhaustive()
     }
 }

@@ -71,10 +71,34 @@ impl<T: Real> Piecewise<'_, T> {
         let has_room = self.fitter.reachable.accuracy() + ROOM_FOR_MARGIN
             < Bits::of(splitters[0].domain().bits());
         let margin = if is_searched && has_room { UNSEEN_MARGIN } else { Bits(0.0) };
+        let mut fitted = match self.fit_beyond(splitters, &parts, margin) {
+            // Noise that takes up the margin would hide such a kink from any search.
+            Err(Error::Noise { .. }) if margin > Bits(0.0) => {
+                self.fit_beyond(splitters, &parts, Bits(0.0))
+            }
+            outcome => outcome,
+        }?;
+        if fitted.len() > PIECES {
+            return Err(Error::Crowded {
+                x: fitted[fitted.len() / 2].piece.domain.ends[0].value.brief(),
+                limit: PIECES,
+            });
+        }
+        mark_jumps(splitters, &mut fitted)?;
+        Ok(Some(assemble(fitted, self.budget.used())?))
+    }
+
+    /// The pieces for all parts, fitted to a `margin` beyond the tolerance, which their estimates then give back.
+    fn fit_beyond(
+        &self,
+        splitters: &[Splitter<T>],
+        parts: &[(&Splitter<T>, Part<T>)],
+        margin: Bits,
+    ) -> Result<Vec<Fitted<T>>> {
         let mut fitter = self.fitter.clone();
         (fitter.goal.tolerance, fitter.reachable) =
             (fitter.goal.tolerance - margin, fitter.reachable - margin);
-        let mut fitted = Piecewise { fitter: &fitter, ..*self }.fit(&parts, None, 0)?;
+        let mut fitted = Piecewise { fitter: &fitter, ..*self }.fit(parts, None, 0)?;
         if fitter.settings.preference == Preference::Shortest && parts.len() > splitters.len() {
             let mut rest = fitted.into_iter().peekable();
             fitted = Vec::new();
@@ -91,14 +115,7 @@ impl<T: Real> Piecewise<'_, T> {
         for accuracy in fitted.iter_mut().map(|fitted| &mut fitted.piece.accuracy) {
             accuracy.interior = accuracy.interior + margin;
         }
-        if fitted.len() > PIECES {
-            return Err(Error::Crowded {
-                x: fitted[fitted.len() / 2].piece.domain.ends[0].value.brief(),
-                limit: PIECES,
-            });
-        }
-        mark_jumps(splitters, &mut fitted)?;
-        Ok(Some(assemble(fitted, self.budget.used())?))
+        Ok(fitted)
     }
 
     /// The results of a job for each part, or the first failure.
@@ -158,6 +175,9 @@ impl<T: Real> Piecewise<'_, T> {
                     } else {
                         self.fit(&finer, Some(scale), round + 1)
                     }
+                }
+                Err(Error::NotSmooth { x, .. }) if round == MOST_ROUNDS => {
+                    Err(Error::Crowded { x, limit: PIECES })
                 }
                 outcome => outcome,
             }

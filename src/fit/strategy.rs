@@ -108,8 +108,9 @@ impl<T: Real> Strategy<'_, T> {
         match error {
             Error::NotFinite { .. } => true,
             // Only the rounding of x makes a singular point near an end look like these.
-            Error::Unsettled { .. } | Error::Oscillating { .. } => {
-                T::fixed_bits().is_some() || self.source.guide.is_some()
+            Error::Unsettled { end, .. } | Error::Oscillating { end, .. } => {
+                let is_rounded = T::fixed_bits().is_some() && end.parse().is_ok_and(f64::is_normal);
+                is_rounded || self.source.guide.is_some()
             }
             _ => !error.is_final() && !error.is_bad_input(),
         }

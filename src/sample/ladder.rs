@@ -6,6 +6,7 @@ use super::tail::Tail;
 use super::{Probe, Sampler, optional};
 use crate::approximant::Weight;
 use crate::error::{Error, Result, Side};
+use crate::map::Site;
 use crate::scalar::{Bits, Depth, Parts, Ratio, Real, RealExt, Size, simple_fraction};
 
 /// Each rung is this many times as deep as the last, from about this depth on.
@@ -46,6 +47,9 @@ const LEAST_INTEGRABLE: f64 = 1e-3;
 const NOISE_BELOW_SCALE: Bits = Bits(10.0);
 const ROUGHNESS_STEP: Depth = Depth(0.01);
 const ROUGHNESS: Bits = Bits(5.0);
+/// Louder noise must also show among so many points, at this place in the interior.
+const ROUGH_POINTS: i64 = 5;
+const INSIDE: f64 = 0.371;
 /// A function converges if its steps shrink ever faster by the first, or are below the scale by the
 /// second, or its deviation is by the third.
 const CONVERGING: [Bits; 3] = [Bits(0.1), Bits(40.0), Bits(20.0)];
@@ -304,7 +308,8 @@ impl<T: Real> Ladder<T> {
     ) -> Result<Error> {
         let (side, domain) = (self.side, &sampler.domain);
         let end = domain.ends[side as usize].brief();
-        if tail.floor < scale - NOISE_BELOW_SCALE
+        let is_faint = tail.floor < scale - NOISE_BELOW_SCALE;
+        if (is_faint || is_rough_inside(sampler, tail.floor)?)
             && let Some(level) = self.is_rough(sampler, tail)?
         {
             tail.floor = level + Bits(1.0);
@@ -345,4 +350,21 @@ impl<T: Real> Ladder<T> {
             self.probes.iter().rev().take(7).map(|p| p.value.distance(deepest)).collect();
         distances.is_sorted()
     }
+}
+
+/// Whether a closure jumps about by nearly this much between close points of the interior too, which
+/// tells loud noise from waves that crowd towards an end.
+fn is_rough_inside<T: Real>(sampler: &Sampler<T>, level: Size) -> Result<bool> {
+    if sampler.is_exact() {
+        return Ok(false);
+    }
+    let bits = sampler.bits();
+    let site = |k: i64| Site {
+        side: Side::Left,
+        distance: T::from_int(k * k, bits).ldexp(-i64::from(bits.min(53) * 2 / 3))
+            + T::from_f64(INSIDE, bits),
+    };
+    let probes =
+        optional(sampler.probes(&Vec::from_iter((0..ROUGH_POINTS).map(site))))?.unwrap_or_default();
+    Ok(probes.windows(2).any(|pair| pair[0].value.distance(&pair[1].value) > level - ROUGHNESS))
 }

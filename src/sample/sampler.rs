@@ -88,6 +88,10 @@ impl<'a, T: Real> Sampler<'a, T> {
         self.domain.bits()
     }
 
+    pub(super) fn is_exact(&self) -> bool {
+        self.source.access.is_exact()
+    }
+
     /// Whether the function's own arithmetic has a fixed precision, and so may cancel.
     pub(crate) fn may_cancel(&self) -> bool {
         T::fixed_bits().is_some() && !self.source.access.is_exact()

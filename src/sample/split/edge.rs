@@ -28,7 +28,7 @@ const LEAST_ROOM: Bits = Bits(3.0);
 /// `D` is at least so many bits beyond the spacing, for values to be interpolated between the numbers;
 /// and, however noisy `f` is, at least so many bits below the width of the caller's piece.
 const LEAST_SOFTENING: i64 = 5;
-const MOST_SOFTENING: Bits = Bits(26.0);
+const MOST_SOFTENING: Bits = Bits(25.0);
 /// The order of the differences that measure the noise.
 const NOISE_ORDER: usize = 12;
 /// The exponent of a softened end is measured so many bits beyond `D`. It is a multiple of 1/48, which
@@ -54,6 +54,11 @@ impl<T: Real> Edge<T> {
     pub(super) fn power(&self, distance: &T) -> Option<T> {
         self.exponent.as_ref().map(|exponent| distance.clone().power(exponent))
     }
+}
+
+/// What a closure's own rounding adds to its values at neighbouring numbers.
+fn noise<T: Real>(values: Vec<Parts<T>>) -> Size {
+    Size::largest(differences(values, NOISE_ORDER / 2).iter().map(Parts::size))
 }
 
 /// The function inwards from an end.
@@ -110,20 +115,27 @@ impl<T: Real> Approach<'_, '_, T> {
         Ok(differences(values, order).iter().all(|level| level.size() <= allowed))
     }
 
-    /// The second differences that the closure's own rounding makes, well away from the end.
-    fn noise(&self) -> Result<Size> {
+    /// Values at neighbouring numbers, well away from the end.
+    fn further_out(&self) -> Result<Vec<Parts<T>>> {
         let spacing = self.spacing();
         if self.width.size().above(spacing.size()) < NOISE_ROOM {
-            return Ok(Size::ZERO);
+            return Ok(Vec::new());
         }
         let distance = spacing
             .clone()
             .ldexp(NOISE_AT)
             .smaller(self.width.clone().ldexp(-2))
             .on_multiple_of(&spacing);
-        let values = self.read(&distance, &spacing, NOISE_POINTS, None)?.unwrap_or_default();
-        // A bend that does not change from number to number is the function's own.
-        Ok(Size::largest(differences(values, NOISE_ORDER / 2).iter().map(Parts::size)))
+        Ok(self.read(&distance, &spacing, NOISE_POINTS, None)?.unwrap_or_default())
+    }
+
+    /// Whether the closure rounds within, as `tan(3x)` does, so that its values are no better between the numbers than at them.
+    pub(super) fn rounds_within(&self) -> Result<bool> {
+        let values = self.further_out()?;
+        let rounding = Size::largest(values.iter().map(Parts::size)).max(self.caller.typical)
+            + ROUNDING
+            - Bits::of(self.caller.bits());
+        Ok(noise(values) > rounding)
     }
 
     /// Whether `f` is far steeper beside the end than across the piece, and the rounding of `x` comes near to showing.
@@ -174,7 +186,7 @@ impl<T: Real> Approach<'_, '_, T> {
         if self.width.size().above(spacing.size()) < LEAST_ROOM {
             return Ok(None);
         }
-        if self.is_smooth(&spacing, 2, None, self.noise()?)? {
+        if self.is_smooth(&spacing, 2, None, noise(self.further_out()?))? {
             return Ok(Some(Edge { exponent: None, softening: None }));
         }
         for exponent in self.first_exponents()? {

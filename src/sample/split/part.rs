@@ -29,11 +29,21 @@ pub(crate) struct Part<'a, T> {
     pub(crate) slivers: [Option<Depth>; 2],
     /// Whether the rounding of `x` may have hidden a feature near one of its ends.
     pub(super) is_steep: bool,
+    /// Whether its values have the error of a rounded `x`, or one like it.
+    pub(super) is_rounded: bool,
 }
 
 impl<'a, T: Real> Part<'a, T> {
     pub(super) fn new(domain: Domain<T>, call: Box<Call<'a, T>>, access: Access) -> Self {
-        Part { domain, call, access, whole: None, slivers: [None; 2], is_steep: false }
+        Part {
+            domain,
+            call,
+            access,
+            whole: None,
+            slivers: [None; 2],
+            is_steep: false,
+            is_rounded: true,
+        }
     }
 
     pub(super) fn whole(caller: &Caller<'a, T>, count: usize) -> Self {
@@ -46,7 +56,7 @@ impl<'a, T: Real> Part<'a, T> {
         let domain = Domain::new(ends, None)?;
         let sees_only_x = T::fixed_bits().is_some() && caller.source.access == Access::PlainX;
         let access = if sees_only_x { Access::Distances } else { caller.source.access };
-        let (mut edges, mut is_steep) = ([None, None], false);
+        let (mut edges, mut is_steep, mut is_rounded) = ([None, None], false, false);
         for side in Side::BOTH {
             let end = domain.end(side);
             if end.is_finite() && !end.is_nil() && (sees_only_x || end != caller.domain.end(side)) {
@@ -55,7 +65,10 @@ impl<'a, T: Real> Part<'a, T> {
                     return Self::all_sliver(caller, domain, access);
                 };
                 edges[side as usize] = Some(edge);
-                is_steep = is_steep || T::fixed_bits().is_some() && approach.is_steep()?;
+                if T::fixed_bits().is_some() {
+                    is_steep |= approach.is_steep()?;
+                    is_rounded |= approach.rounds_within()?;
+                }
             }
         }
         let slivers = edges.each_ref().map(|edge| {
@@ -65,7 +78,12 @@ impl<'a, T: Real> Part<'a, T> {
         });
         let between = Between { caller, domain: domain.clone(), edges };
         let call = Box::new(move |point: &Point<T>| Ok((between.read(point)?, Size::ZERO)));
-        Ok(Part { slivers, is_steep, ..Part::new(domain, call, access) })
+        Ok(Part {
+            slivers,
+            is_steep: is_steep && !is_rounded,
+            is_rounded,
+            ..Part::new(domain, call, access)
+        })
     }
 
     /// A constant that stands for a piece with too few numbers in it to show a function.

@@ -41,8 +41,7 @@ const CLOSER_HALVINGS: u32 = 9;
 const ALIASED_STEEPENING: f64 = 3.0;
 /// Noise is as large on that step, to within this factor; and differences matter from this factor above it.
 const NOISE_SPREAD: f64 = 8.0;
-/// A longer run is given up. If so many features have come out of it by then, they are without end.
-const LONGEST: usize = 1 << 18;
+/// If so many features have come out of a run that is given up, they are without end.
 const MANY_FEATURES: usize = 256;
 /// So many points in a row without a value are no isolated singularity.
 const UNDEFINED: usize = 3;
@@ -240,7 +239,7 @@ impl<T: Real> Lattice<'_, '_, T> {
     }
 }
 
-/// The features of a function of a `typical` size that are not below a tolerance.
+/// The features of a function of a `typical` size that are not below a tolerance. A run beyond `longest` is given up.
 ///
 /// At a rounded `x`, differences are followed down to the rounding, since they may be the foot of a tall peak.
 /// That hides what lies on a steep slope, and a second scan, of values between the numbers, looks for that.
@@ -249,6 +248,7 @@ pub(super) fn scan<T: Real>(
     typical: Size,
     tolerance: Ratio,
     is_rounded: bool,
+    longest: usize,
 ) -> Result<Vec<Feature<T>>> {
     let unit = if typical.is_finite() { typical.0 as i64 } else { 0 };
     let rounding = (VALUE_ROUNDING - Bits::of(sampler.bits().min(53))).0.exp2();
@@ -281,9 +281,9 @@ pub(super) fn scan<T: Real>(
                 .flat_map(|run| run.peak),
         );
         let count = features.len() + next.iter().filter(|run| is_feature(run)).count();
-        let longest = next.iter().max_by_key(|run| run.values.len());
-        if let Some(run) = longest
-            .filter(|run| count >= if run.values.len() > LONGEST { MANY_FEATURES } else { PIECES })
+        let densest = next.iter().max_by_key(|run| run.values.len());
+        if let Some(run) = densest
+            .filter(|run| count >= if run.values.len() > longest { MANY_FEATURES } else { PIECES })
         {
             let last = run.first + run.values.len() as u64;
             let middle = if run.first == 1 {
@@ -295,7 +295,7 @@ pub(super) fn scan<T: Real>(
             };
             return Err(Error::Crowded { x: lattice.x(middle).brief(), limit: PIECES });
         }
-        next.retain(|run| run.values.len() <= LONGEST);
+        next.retain(|run| run.values.len() <= longest);
         lattice.cells *= 2;
         lattice.refine(&mut next)?;
         runs = next;

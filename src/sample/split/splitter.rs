@@ -15,6 +15,9 @@ use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size, map_indices};
 const BELOW_TARGET: Bits = Bits(32.0);
 /// A part with a steep end is searched at once, and so are its own parts, to this depth.
 const STEEP_ROUNDS: u32 = 3;
+/// Saves samples: the longest run of a scan. The first has room for as many kinks as there may be pieces.
+/// The second is for a part, and the third for a function that seems to have no limit at an end.
+const LONGEST_RUNS: [usize; 3] = [1 << 18, 1 << 14, 1 << 11];
 /// A failure names its place to about so many bits.
 const NAMED_BITS: Bits = Bits(50.0);
 
@@ -111,7 +114,11 @@ impl<'a, T: Real> Splitter<'a, T> {
             None => {
                 let source = part.source();
                 let sampler = Sampler::new(&source, caller.budget, domain.clone(), part.place().0);
-                scan(&sampler, caller.typical, caller.tolerance, part.is_whole())?
+                let is_at_an_end =
+                    matches!(failure, Some(Error::Unsettled { .. } | Error::Oscillating { .. }));
+                let longest =
+                    LONGEST_RUNS[if is_at_an_end { 2 } else { usize::from(!part.is_whole()) }];
+                scan(&sampler, caller.typical, caller.tolerance, part.is_rounded, longest)?
             }
         };
         if let (true, Some(Error::NotSmooth { x, .. } | Error::NotFinite { x, .. })) =

@@ -111,6 +111,31 @@ fn a_pole_is_no_root_and_has_no_integral() {
 }
 
 #[test]
+fn a_closure_that_rounds_within_has_one_breakpoint_or_is_called_noisy() {
+    let functions: [(Function, f64); 3] = [
+        (|x| (3.0 * x).tan(), PI / 6.0),
+        (|x| 1.0 / (x * x - 0.5), 0.5_f64.sqrt()),
+        (|x| (x.cos() - x).abs().sqrt(), 0.739_085_133_215_160_6),
+    ];
+    for (f, place) in functions {
+        for fit in [Fit::on(0.0, 1.0), Fit::on(0.0, 1.0).digits(7)] {
+            let p = fit.run(f).unwrap();
+            assert!(
+                matches!(breakpoints(&p)[..], [found] if (found - place).abs() < 1e-15),
+                "{p:?}"
+            );
+            assert!(p.report().slivers().iter().all(|[from, to]| to - from < 3e-6));
+            for x in [0.0, place - 1e-3, place + 1e-5, 1.0] {
+                let found = p.eval_estimate(x).unwrap();
+                assert!((found.value - f(x)).abs() <= found.error, "{x}: {p:?}");
+            }
+        }
+        let failure = Fit::on(0.0, 1.0).digits(14).run(f).unwrap_err();
+        assert!(matches!(failure.error(), Error::Noise { .. }), "{failure}");
+    }
+}
+
+#[test]
 fn a_value_at_a_jump_that_is_neither_limit_is_a_sliver() {
     let p =
         Fit::on(-1.0, 2.0).run(|x: f64| if x == 0.5 { 0.0 } else { (x - 0.5).signum() }).unwrap();
@@ -154,9 +179,12 @@ fn kinks_without_end_and_noise_are_refused() {
         matches!(&error, Error::Crowded { x, .. } if x.parse::<f64>().unwrap().abs() < 1e-3),
         "{error}"
     );
-    let error =
-        Error::from(fit.run(|x: f64| x.abs() + 1e-6 * Random(x.to_bits()).unit()).unwrap_err());
-    assert!(matches!(error, Error::Noise { .. }), "{error}");
+    for level in [1e-6, 1e-2, 10.0] {
+        let error = Error::from(
+            fit.run(|x: f64| x.abs() + level * Random(x.to_bits()).unit()).unwrap_err(),
+        );
+        assert!(matches!(error, Error::Noise { .. }), "{level}: {error}");
+    }
 }
 
 #[cfg(feature = "rug")]
