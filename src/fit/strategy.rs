@@ -86,7 +86,6 @@ impl<T: Real> Strategy<'_, T> {
     }
 
     /// The same approximant, unless it is wrong beside a point that the function knows to be singular or narrow.
-
     fn checked_at_landmarks<V: Value<Real = T>>(
         &self,
         p: Approximant<V>,

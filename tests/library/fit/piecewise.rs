@@ -59,7 +59,7 @@ fn breakpoints(p: &Approximant<f64>) -> Vec<f64> {
 
 #[test]
 fn a_breakpoint_is_found_to_the_last_bit() {
-    const C: f64 = 0.318_309_886_183_790_7;
+    const C: f64 = std::f64::consts::FRAC_1_PI;
     let functions: [Function; 6] = [
         |x| (x - C).abs(),
         |x| if x < C { x } else { 2.0 + x.sin() },
