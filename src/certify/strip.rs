@@ -188,7 +188,12 @@ impl Cover<'_> {
         };
         if depth == 0 || *spare == 0 {
             return Err(Obstacle { tile, fault, is_final: false });
-        } else if self.least(tile.tip(), way).is_some_and(|size| size * 4_u32 > self.allowed) {
+        }
+        // A point may show that no box would do. After a fault that is seldom so, and is seldom asked.
+        let is_too_large = |size: Float| size * 4_u32 > self.allowed;
+        if (fault.is_none() || depth % 4 == 1)
+            && self.least(tile.tip(), way).is_some_and(is_too_large)
+        {
             return Err(Obstacle { tile, fault: None, is_final: true });
         }
         *spare -= 1;
