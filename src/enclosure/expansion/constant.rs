@@ -19,15 +19,25 @@ pub(super) enum Constant {
 pub(super) struct Other {
     value: ComplexInterval,
     form: Option<Form>,
-    /// A form that vanishes, by the definition of a name in this constant.
-    zero: Option<Arc<Form>>,
+    known: Known,
 }
+
+/// What a constant keeps of the way in which it was made.
+#[derive(Clone, Debug, Default)]
+struct Known {
+    /// A form that vanishes, by the definition of a name.
+    zero: Option<Arc<Form>>,
+    /// The last real numbers that were raised or exponentiated, which a root or a logarithm may undo.
+    sources: Vec<Constant>,
+}
+
+const MOST_SOURCES: usize = 4;
 
 impl Constant {
     /// A number with a fault has no form, and one whose enclosure is a real point is rational.
-    fn from_parts(value: ComplexInterval, form: Option<Form>, zero: Option<Arc<Form>>) -> Self {
+    fn from_parts(value: ComplexInterval, form: Option<Form>, known: Known) -> Self {
         let mut form = form.filter(|_| value.fault().is_none());
-        if let Some(zero) = &zero {
+        if let Some(zero) = &known.zero {
             form = form.map(|form| form.reduced(zero));
         }
         let low = value.re.low();
@@ -35,12 +45,12 @@ impl Constant {
         let point = (modest && value.is_real() && value.re.is_point()).then(|| low.to_rational());
         match point.flatten().or_else(|| form.as_ref()?.rational()) {
             Some(ratio) => Constant::Rational(ratio, value.bits()),
-            None => Constant::Other(Arc::new(Other { value, form, zero })),
+            None => Constant::Other(Arc::new(Other { value, form, known })),
         }
     }
 
     pub(super) fn new(value: ComplexInterval) -> Self {
-        Self::from_parts(value, None, None)
+        Self::from_parts(value, None, Known::default())
     }
 
     pub(super) fn exactly(ratio: impl Into<Rational>, bits: u32) -> Self {
@@ -49,7 +59,7 @@ impl Constant {
             return Constant::Rational(ratio, bits);
         }
         let value = Interval::new(&ratio, bits).into();
-        Constant::Other(Arc::new(Other { value, form: None, zero: None }))
+        Constant::Other(Arc::new(Other { value, form: None, known: Known::default() }))
     }
 
     /// The number that `name` stands for, at which `function` vanishes if one is given.
@@ -58,7 +68,13 @@ impl Constant {
         name: &str,
         function: impl FnOnce(&Self) -> Option<Self>,
     ) -> Self {
-        let named = |zero| Self::from_parts(value.clone().into(), Some(Form::named(name)), zero);
+        let named = |zero| {
+            Self::from_parts(
+                value.clone().into(),
+                Some(Form::named(name)),
+                Known { zero, sources: Vec::new() },
+            )
+        };
         named(function(&named(None)).and_then(|zero| zero.form()).map(Arc::new))
     }
 
@@ -93,12 +109,43 @@ impl Constant {
         value: ComplexInterval,
         rule: impl FnOnce(Vec<Form>) -> Option<Form>,
     ) -> Self {
-        let zero = operands.iter().find_map(|operand| match operand {
-            Constant::Rational(..) => None,
-            Constant::Other(other) => other.zero.clone(),
-        });
+        let zero = operands.iter().find_map(|operand| operand.known()?.zero.clone());
+        let sources = operands.iter().flat_map(|operand| operand.sources()).take(MOST_SOURCES);
+        let known = Known { zero, sources: sources.cloned().collect() };
         let forms: Option<Vec<_>> = operands.iter().map(|operand| operand.form()).collect();
-        Self::from_parts(value, forms.and_then(rule), zero)
+        Self::from_parts(value, forms.and_then(rule), known)
+    }
+
+    fn known(&self) -> Option<&Known> {
+        if let Constant::Other(other) = self { Some(&other.known) } else { None }
+    }
+
+    fn sources(&self) -> impl Iterator<Item = &Self> {
+        self.known().into_iter().flat_map(|known| &known.sources)
+    }
+
+    fn made_from(mut self, source: &Self) -> Self {
+        if let Constant::Other(other) = &mut self
+            && let Some(Other { known, .. }) = Arc::get_mut(other).filter(|_| source.is_real())
+        {
+            known.sources.insert(0, source.clone());
+        }
+        self
+    }
+
+    fn has_form(&self, form: Option<Form>) -> bool {
+        form.is_some() && form == self.form()
+    }
+
+    /// `(h^(q/p))^(±p/q) = h^±1` for `h > 0`, where `h` is the size of a source.
+    fn root_of_source(&self, exponent: &Self) -> Option<Self> {
+        let ratio = exponent.rational().filter(|ratio| !ratio.is_integer())?;
+        let inverse = Form::from(ratio.clone().abs().recip());
+        let signed = self.sources().filter(|source| source.sign() != 0);
+        let mut sizes = signed.map(|source| source.times(&source.int(source.sign().into())));
+        let size =
+            sizes.find(|size| self.has_form(size.form().and_then(|form| form.power(&inverse))))?;
+        Some(size.power_ratio(ratio.cmp0() as i32, 1))
     }
 
     pub(super) fn rational(&self) -> Option<&Rational> {
@@ -152,10 +199,10 @@ impl Number for Constant {
         Self::exactly(value, bits)
     }
     fn pi(bits: u32) -> Self {
-        Self::from_parts(Interval::pi(bits).into(), Some(Form::pi()), None)
+        Self::from_parts(Interval::pi(bits).into(), Some(Form::pi()), Known::default())
     }
     fn i(bits: u32) -> Self {
-        Self::from_parts(ComplexInterval::i(bits), Some(Form::i()), None)
+        Self::from_parts(ComplexInterval::i(bits), Some(Form::i()), Known::default())
     }
     fn flaw(&self) -> Option<Flaw> {
         self.rational().map_or_else(|| self.value().flaw(), |_| None)
@@ -164,8 +211,8 @@ impl Number for Constant {
         match self {
             Constant::Rational(ratio, _) => Constant::Rational(ratio, bits),
             Constant::Other(other) => {
-                let Other { value, form, zero } = &*other;
-                Self::from_parts(value.clone().aimed(bits), form.clone(), zero.clone())
+                let Other { value, form, known } = &*other;
+                Self::from_parts(value.clone().aimed(bits), form.clone(), known.clone())
             }
         }
     }
@@ -207,8 +254,10 @@ impl Number for Constant {
             Constant::Rational(ratio, bits) if exponent.is(-1) && !ratio.is_zero() => {
                 Constant::Rational(ratio.clone().recip(), *bits)
             }
-            _ => Self::derived(&[self, exponent], exponent.raise_box(&self.value()), |forms| {
-                forms[0].power(&forms[1])
+            _ => self.root_of_source(exponent).unwrap_or_else(|| {
+                let value = exponent.raise_box(&self.value());
+                Self::derived(&[self, exponent], value, |forms| forms[0].power(&forms[1]))
+                    .made_from(self)
             }),
         }
     }
@@ -232,6 +281,12 @@ impl Number for Constant {
             }
             EllipticK | EllipticE if z.is(0) => return Self::pi(z.bits()).over(&z.int(2)),
             Re | Conjugate | RealValue if z.is_real() => return z.clone(),
+            Ln if let Some(source) = z.sources().find(|source| {
+                source.form().is_some_and(|form| z.has_form(Form::call(Exp, vec![form])))
+            }) =>
+            {
+                return source.clone();
+            }
             Cot => return z.apply(Cos).over(&z.apply(Sin)),
             _ => {}
         }
@@ -245,7 +300,10 @@ impl Number for Constant {
             Tan => z.apply(Sin).over(&z.apply(Cos)).form().filter(|_| is_rational_angle(z)),
             _ => None,
         };
-        Self::derived(arguments, value, |forms| rewritten.or_else(|| Form::call(function, forms)))
+        let result = Self::derived(arguments, value, |forms| {
+            rewritten.or_else(|| Form::call(function, forms))
+        });
+        if function == Exp { result.made_from(z) } else { result }
     }
 }
 

@@ -314,8 +314,43 @@ impl Form {
         }
     }
 
+    /// A circular or hyperbolic function by its period and its parity, if they simplify the argument.
+    fn by_symmetry(&self, function: Function) -> Option<Self> {
+        use Function::*;
+        let (mut rest, pi) = (self.clone(), Self::pi().0.into_keys().next()?);
+        let steps = match function {
+            Sin | Cos => 2_u32,
+            Tan => 1,
+            Sinh | Cosh => 0,
+            _ => return None,
+        };
+        let turns = rest.0.get(&pi).map(|ratio| ratio.clone() * steps);
+        let turns = turns.filter(|turns| turns.is_integer() && !turns.is_zero());
+        if turns.is_some() {
+            rest.0.remove(&pi);
+        }
+        let is_negative = *rest.0.values().next()? < 0;
+        if turns.is_none() && !is_negative {
+            return None;
+        }
+        // sin(a + kπ/2) is sin a, cos a, −sin a or −cos a, and cos a is sin(a + π/2).
+        let quarters = turns.map_or(0, |turns| turns.numer().mod_u(4)) + u32::from(function == Cos);
+        let (function, is_opposite) = match function {
+            Sin | Cos => ([Sin, Cos][quarters as usize % 2], quarters % 4 >= 2),
+            _ => (function, false),
+        };
+        let sign = |is_minus: bool| Rational::from(if is_minus { -1 } else { 1 });
+        let is_odd = !matches!(function, Cos | Cosh);
+        let value = Self::call(function, vec![rest.scaled(&sign(is_negative))])?;
+        Some(value.scaled(&sign(is_opposite != (is_odd && is_negative))))
+    }
+
     pub(super) fn call(function: Function, arguments: Vec<Self>) -> Option<Self> {
-        let simple = if let [only] = &arguments[..] { only.simplified(function) } else { None };
+        let simple = if let [only] = &arguments[..] {
+            only.simplified(function).or_else(|| only.by_symmetry(function))
+        } else {
+            None
+        };
         simple.or_else(|| Self::from(Symbol::Call(function as usize, arguments)).modest())
     }
 

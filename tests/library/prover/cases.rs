@@ -69,6 +69,11 @@ const INSIDE: &str = "
     log(abs(x-0.1)) | -1 1 | 1.1*log(1.1)+0.9*log(0.9)-2
     abs(sin(x)-cos(x)) | 0 pi | sqrt(8)
     (1+sin(x))/sqrt(abs(cos(x)-x)) | 0 1 | 2+2*sqrt(1-cos(1))
+    cos(x)/sqrt(abs(sin(x)-0.3)) | 2 7 | 2*sqrt(sin(7)-0.3)-2*sqrt(sin(2)-0.3)
+    sin(x)/sqrt(abs(cos(x)+0.3)) | -7 -1 | 2*sqrt(cos(7)+0.3)-2*sqrt(cos(1)+0.3)
+    sec(x)^2/sqrt(abs(tan(x)+2)) | 2 3 | 2*sqrt(tan(3)+2)+2*sqrt(-2-tan(2))
+    1/(x*sqrt(abs(log(x)-pi/4))) | 1 e | sqrt(pi)+2*sqrt(1-pi/4)
+    x^-0.63/sqrt(abs(x^0.37-e/4)) | 0 1 | (sqrt(e)+2*sqrt(1-e/4))/0.37
     1e9*exp(-1e18*(x-0.3)^2) | 0 1 | sqrt(pi)
     floor(x)+ceil(x^2) | 0 2 | 8-sqrt(2)-sqrt(3)
     max(sin(x),cos(x)) | 0 pi | 1+sqrt(2)
