@@ -169,9 +169,12 @@ fn try_member(seed: u64, tally: &mut Tally) {
 fn run(count: u32) -> Tally {
     let (mut tally, mut seeds) = (Tally::default(), 0..);
     while tally.integrals[0] + tally.fits[0] < count {
-        try_member(seeds.next().unwrap(), &mut tally);
+        let seed = seeds.next().unwrap();
+        try_member(seed, &mut tally);
+        if seed % 10 == 9 {
+            println!("up to {seed}: {tally:?}");
+        }
     }
-    println!("{tally:?}");
     tally
 }
 
