@@ -14,6 +14,8 @@ use crate::scalar::Real;
 pub(super) const BOX_BITS: u32 = 64;
 /// The numbers of exact terms that are tried, until cancellation loses no leading term.
 const TERMS: [usize; 5] = [2, 4, 8, 16, 32];
+/// More than these are tried only if the function as a whole has lost its leading term.
+const ENOUGH_TERMS: usize = 8;
 /// That is tested at this value of `log d`, where terms of different orders are far apart.
 const PROBE: i32 = -4096;
 /// The most bits that are spent to tell two ends apart.
@@ -95,17 +97,18 @@ impl Lines {
     /// The fewest exact terms with which `subject` loses as few leading terms as it can.
     pub(super) fn terms(&self, subject: &dyn Subject) -> usize {
         let top = self.real.one.int(PROBE.into());
-        let mut best = (usize::MAX, TERMS[0]);
+        let mut best = (true, usize::MAX, TERMS[0]);
         for terms in TERMS {
             let d = Expansion::distance(Frame::from_log(top.hull(&(&top - 1)).into(), terms));
-            // A failure has counted its losses too.
-            let _ = subject.expand(&self.exact.x(&d));
-            best = best.min((d.losses(), terms));
-            if best.0 == 0 {
+            let found = subject.expand(&self.exact.x(&d));
+            let is_of_use = found.is_ok_and(|f| f.has_leading_term() || f.vanishes());
+            best = best.min((!is_of_use, d.losses(), terms));
+            // A part that is zero in disguise is lost at every length, and long series are dear.
+            if d.losses() == 0 || is_of_use && terms >= ENOUGH_TERMS {
                 break;
             }
         }
-        best.1
+        best.2
     }
 
     /// `p`, if `subject` is `dᵖ` times a factor that is bounded and bounded away from zero.

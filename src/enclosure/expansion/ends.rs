@@ -36,6 +36,10 @@ impl Expansion {
             .then(|| Self::constant(gauge.order))
     }
 
+    pub(crate) fn has_leading_term(&self) -> bool {
+        self.steep_parts()[1].leading().1
+    }
+
     /// The first gauge, and whether the factor over it is bounded and bounded away from zero.
     fn leading(&self) -> (Gauge, bool) {
         let (gauge, factor) = match &self.0 {
@@ -104,6 +108,6 @@ impl Expansion {
 
     /// Whether the values stay within a sector round the real axis that is less than a half plane.
     fn has_direction(&self) -> bool {
-        self.sign_of_factor() != 0 && (self.value().is_real() || self.steep_parts()[1].leading().1)
+        self.sign_of_factor() != 0 && (self.value().is_real() || self.has_leading_term())
     }
 }
