@@ -25,13 +25,15 @@ pub(super) fn tables<V: Value, U: Real>(source: &Approximant<V>) -> Result<Table
     let bits = U::fixed_bits().unwrap_or(f64::MANTISSA_DIGITS);
     let ends = source.interval().map(V::Real::to_f64);
     let rounded = ends.map(|end| U::from_f64(end, bits).to_f64());
+    // About as many panels as waves need, since each growth of the list would copy it.
+    let room = || Vec::with_capacity(source.degree().min(1 << 16) + 256);
     let mut tables = Tables {
         cells: Cells::none(),
         starts: Vec::new(),
         halves: Vec::new(),
         fringes: Vec::new(),
         octaves: Vec::new(),
-        panels: Parts { re: Vec::new(), im: V::COMPLEX.then(Vec::new) },
+        panels: Parts { re: room(), im: V::COMPLEX.then(room) },
         pieces: Vec::new(),
         compensated: false,
         limits: [ends[0].min(rounded[0]), ends[1].max(rounded[1])],
@@ -60,8 +62,11 @@ pub(super) fn tables<V: Value, U: Real>(source: &Approximant<V>) -> Result<Table
             tables.compensated |= !has_exact_distances(&piece.domain);
         }
     }
-    tables.panels.re.shrink_to_fit();
-    tables.panels.im.iter_mut().for_each(Vec::shrink_to_fit);
+    for part in [&mut tables.panels.re].into_iter().chain(&mut tables.panels.im) {
+        if part.capacity() > 2 * part.len() {
+            part.shrink_to_fit();
+        }
+    }
     // Cells would round the values once more, which would show in those from a wider type.
     if let Some(cells) = if is_fine { None } else { cells(&tables) } {
         tables.cells = cells;
@@ -158,7 +163,8 @@ fn add<T: Real, W: Real, S: Sampler<W>>(
         let width = domain.width.to_f64();
         extent = between.high.clamp(0.5 * width, 0.75 * width) * (1.0 + 4.0 * f64::EPSILON);
     }
-    let mut error: f64 = 0.0;
+    // A cut that lies just beyond the nodes of a panel does not show in its estimate.
+    let mut error = fitter.least;
     for side in Side::BOTH.into_iter().filter(|&side| infinite != Some(side)) {
         let half = HalfBuilder::new(&mut fitter, tables, side);
         let (own_error, is_in_range) = half.build(ends[side as usize], extent)?;

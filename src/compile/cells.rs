@@ -112,6 +112,7 @@ fn overlap(tables: &Tables, centre: f64, radius: f64, edge: f64) -> Option<(Over
 fn cell(tables: &Tables, centre: f64, radius: f64) -> Option<Parts<Panel>> {
     /// Rounding may leave a node this far beyond both panels.
     const SLACK: f64 = 1e-6;
+    const HALF: usize = TERMS / 2;
     let (left, left_half) = overlap(tables, centre, radius, -1.0)?;
     let (right, right_half) = overlap(tables, centre, radius, 1.0)?;
     // On a finite interval, each piece has two halves.
@@ -127,11 +128,21 @@ fn cell(tables: &Tables, centre: f64, radius: f64) -> Option<Parts<Panel>> {
     }
     let mut parts = [Panel::VOID; 2];
     for (part, panels) in parts.iter_mut().zip(tables.panels.iter()) {
-        let mut values = panels[left.index].eval_each(&left_taus);
-        if right.index != left.index {
-            let others = panels[right.index].eval_each(&right_taus);
-            let is_left = |i: usize| left_taus[i].abs() <= right_taus[i].abs();
-            values = from_fn(|i| if is_left(i) { values[i] } else { others[i] });
+        let mut values = [0.0; TERMS];
+        // Half of the nodes at a time, since one panel often serves for all of those.
+        for (half, values) in values.as_chunks_mut::<HALF>().0.iter_mut().enumerate() {
+            let (on_left, on_right) =
+                (&left_taus.as_chunks().0[half], &right_taus.as_chunks().0[half]);
+            let is_left = |i: usize| f64::abs(on_left[i]) <= f64::abs(on_right[i]);
+            let (left, right) = (&panels[left.index], &panels[right.index]);
+            *values = match (is_left(0), is_left(HALF - 1)) {
+                (true, true) => left.eval_each(on_left),
+                (false, false) => right.eval_each(on_right),
+                _ => {
+                    let (lefts, rights) = (left.eval_each(on_left), right.eval_each(on_right));
+                    from_fn(|i| if is_left(i) { lefts[i] } else { rights[i] })
+                }
+            };
         }
         *part = BASIS.interpolate(&values);
         // Its values are known to be in range, but its terms may not be.

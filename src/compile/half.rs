@@ -23,9 +23,6 @@ const EXPONENTS: RangeInclusive<i64> = -1074..=1023;
 const NARROWEST: f64 = 1.0 / 32.0;
 /// Leaves 8 bits for the place within a panel.
 const MOST_HALVINGS: u32 = FRACTION_BITS - 8;
-/// Saves samples: towards a regular end `u` falls by √2 in each octave, and towards a singular one
-/// by less than this factor. Only the first is worth a try with a single polynomial.
-const REGULAR_FALL: f64 = 0.8;
 
 /// How a walk over the octaves stands.
 #[derive(Clone, Copy, Default)]
@@ -74,15 +71,14 @@ impl<'a, 'b, T: Real, S: Sampler<T>> HalfBuilder<'a, 'b, T, S> {
         let (at_top, mut lowest) = (progress, top);
         let flat = self.flat_reach(side);
         let mut floor = loop {
-            let [inner, outer] = progress.us.map(|u| from_end(side, u));
-            let is_flat = inner <= flat;
+            let is_flat = from_end(side, progress.us[0]) <= flat;
             if lowest == *EXPONENTS.start() || (is_flat && self.is_power(side, lowest)) {
                 break power_of_two(lowest);
             }
             lowest -= 1;
             let is_plain = self.fitter.piece.weight.exponents[side as usize].is_nil();
             if is_plain
-                && (is_flat || inner <= REGULAR_FALL * outer)
+                && (is_flat || self.fitter.piece.chart.is_regular_at(side))
                 && let Some(last) = self.innermost(lowest, flat)
             {
                 octaves.push(last);

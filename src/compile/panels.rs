@@ -25,12 +25,13 @@ const LOOSEST: f64 = 1e-6;
 /// The error allowed to a panel from a wider type, relative to the size of `f`. Three roundings at
 /// that size cannot be avoided; the rest limits how much `f` may vary across the panel.
 const FINEST: f64 = 3.9 * f64::EPSILON / 2.0;
-/// Guards correctness: at most so many steps of the series' grid fall in a panel, whose widest gap
-/// between nodes is then less than one step.
-const MOST_STEPS: f64 = 8.0;
+/// Guards correctness: at most so many steps of the series' grid fall in a panel. Even where they crowd
+/// to one edge, the coefficients of the shortest wave then fall before degree 14. With 8, about one
+/// function in 500 of the seeded family passes its stated error.
+const MOST_STEPS: f64 = 5.0;
 /// Guards correctness: at a cut the second derivative jumps, and the coefficients of a panel across
-/// it fall so slowly that the last two understate its error.
-const CUT_FACTOR: f64 = 8.0;
+/// it fall so slowly that the last two understate its error, above all if the cut is near its edge.
+const CUT_FACTOR: f64 = 64.0;
 /// Saves samples: values in `f64` scatter by up to so many ε times `Σ|c|`, and as many times the mean
 /// slope in `u`. No panel can do better.
 const SCATTER: f64 = 4.0;
@@ -104,7 +105,7 @@ pub(super) struct Fitter<'a, T, S> {
     /// `Σ|c[k]|` and `Σ k²|c[k]|`, over `largest`.
     moments: [f64; 2],
     /// An error of the series that is always allowed.
-    least: f64,
+    pub(super) least: f64,
     /// The same for an error relative to the size of `f`.
     relative: f64,
 }
@@ -272,7 +273,7 @@ impl<'a, T: Real, S: Sampler<T>> Fitter<'a, T, S> {
             scatter = units * f64::EPSILON * self.largest * heaviest;
         }
         // Half of the scatter is stated as error, and the rest may show in the last terms.
-        let allowed = scatter * (0.5 + growth * factor.max(0.5));
+        let allowed = scatter * (0.5 + growth * factor.clamp(0.5, 8.0));
         Trial { panel, error: error + scatter / 2.0, allowed, weight, us, steps }
     }
 }

@@ -35,7 +35,7 @@ impl<'a> Machine<'a> {
     pub(super) fn new(piece: &'a Piece<f64>) -> Self {
         // About as many as the tables take.
         let count = 8 * piece.degree() + 500;
-        let mut evaluator = Evaluator::new(piece, count, 0.0, Arch::new());
+        let mut evaluator = Evaluator::new(piece, count, 0.5, Arch::new());
         if !Side::BOTH.into_iter().all(|side| piece.chart.is_regular_at(side)) {
             evaluator.tabulate_depths();
         }

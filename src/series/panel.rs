@@ -76,10 +76,10 @@ impl Panel {
         join_lanes(&self.lanes(fourth_power(tau)), tau)
     }
 
-    /// The values at as many places as there are nodes, with one place to a lane.
+    /// The values at a few places, with one place to a lane.
     #[inline(always)]
-    pub(crate) fn eval_each(&self, taus: &[f64; TERMS]) -> [f64; TERMS] {
-        let mut values = [0.0; TERMS];
+    pub(crate) fn eval_each<const COUNT: usize>(&self, taus: &[f64; COUNT]) -> [f64; COUNT] {
+        let mut values = [0.0; COUNT];
         for c in self.0.iter().rev() {
             for (value, tau) in values.iter_mut().zip(taus) {
                 *value = *value * tau + c;
