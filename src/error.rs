@@ -348,6 +348,20 @@ pub enum Error {
         x: String,
     },
 
+    /// An operator makes no sense for this function.
+    #[error("there is no {operation}: {reason} near x = {x}; {remedy}")]
+    #[non_exhaustive]
+    Undefined {
+        /// What was asked for.
+        operation: &'static str,
+        /// The place at fault.
+        x: String,
+        /// What the function does there.
+        reason: String,
+        /// What would make sense.
+        remedy: &'static str,
+    },
+
     /// A bound could not be proved.
     #[error("no proof {place}: {reason}")]
     #[non_exhaustive]

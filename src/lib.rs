@@ -53,6 +53,8 @@ mod integrate;
 
 mod calculus;
 
+mod operator;
+
 #[cfg(feature = "rug")]
 pub mod certify;
 
@@ -77,6 +79,7 @@ pub use fit::FitError;
 pub use formula::{Provable, Prover, Roots};
 pub use map::{Map, MapKind, Schedule, lambert_w};
 pub use num_complex;
+pub use operator::GaussRule;
 #[cfg(feature = "rug")]
 pub use rug;
 pub use sample::{Output, Progress};
@@ -107,6 +110,7 @@ mod manual {
         Integrals: "docs/integrals.md",
         Limits: "docs/limits.md",
         Method: "docs/method.md",
+        Operators: "docs/operators.md",
         Performance: "docs/performance.md",
         Proofs: "docs/proofs.md",
         Pieces: "docs/pieces.md",

@@ -18,6 +18,10 @@ pub const DEGREE: usize = 1 << 24;
 pub const DEGREE_TIMES_BITS: u64 = 1 << 30;
 /// The most pieces in an approximant.
 pub const PIECES: usize = 10_000;
+/// The highest order of a fractional integral or derivative.
+pub const ORDER: u32 = 100;
+/// The most nodes in a Gauss rule.
+pub const NODES: usize = 2_000;
 /// The largest file that is read, in bytes.
 pub const FILE_BYTES: u64 = 1 << 30;
 /// The most bytes in the tables of a compiled approximant.

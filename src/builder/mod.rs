@@ -1,6 +1,7 @@
 //! [`Fit`]: the public settings, and thin doors from them into the layers above.
 
 mod doors;
+mod operators;
 
 use std::fmt;
 use std::ops::ControlFlow;

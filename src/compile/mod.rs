@@ -174,7 +174,6 @@ impl<V: Value> Compiled<V> {
     }
 
     /// The value at a place of the approximant that was compiled.
-    #[allow(dead_code, reason = "for operators that sample an approximant")]
     pub(crate) fn value_at(&self, place: &Place<V::Real>) -> Result<Parts<V::Real>> {
         let (index, site) = place;
         match &self.form {

@@ -36,7 +36,6 @@ pub(crate) enum Preference {
     /// The paper's method on the caller's pieces, wherever that succeeds.
     Paper,
     /// The first that is found.
-    #[cfg(feature = "rug")]
     Quickest,
     Shortest,
 }

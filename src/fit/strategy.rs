@@ -32,7 +32,6 @@ pub(crate) fn approximate<V: Value>(
             )
             .into())
         }
-        #[cfg(feature = "rug")]
         Preference::Quickest if settings.is_free() => match strategy.in_parts(None) {
             Err(error) if !error.is_final() => strategy.by_the_paper(),
             outcome => outcome?.map_or_else(|| strategy.by_the_paper(), Ok),

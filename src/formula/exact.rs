@@ -140,6 +140,28 @@ impl<V: Value> Approximant<V> {
         Ok(places.iter().zip(self.values_at(&places)?).map(estimate).collect())
     }
 
+    /// The integral between two constant formulas, as from [`integral_over`](Approximant::integral_over).
+    /// Its error includes what their rounding to the working precision leaves out.
+    ///
+    /// # Errors
+    /// Those of `integral_over`, and [`Error::Parameter`] if a limit is not a real constant.
+    pub fn integral_between(&self, from: &Formula, to: &Formula) -> Result<Estimate<V>> {
+        let bits = self.bits();
+        let limits: [V::Real; 2] = [from.constant(bits)?, to.constant(bits)?];
+        let mut integral = self.integral_over(&limits[0], &limits[1])?;
+        for (exact, rounded) in [from, to].into_iter().zip(limits) {
+            // An end or a breakpoint stands for its own formula.
+            if self.pieces.iter().any(|piece| piece.interval().contains(&&rounded)) {
+                continue;
+            }
+            let moved = (exact.constant::<Float>(2 * bits)? - to_float(&rounded)).size();
+            let height = self.eval_estimate(&rounded)?;
+            let height = height.value.into_parts().size().plus(height.error.size());
+            integral.error += &V::Real::from_log2(moved.times(height).0 + 1.0, bits);
+        }
+        Ok(integral)
+    }
+
     fn locate_exact(&self, anchors: &[Formula], point: &Formula) -> Result<Place<V::Real>> {
         let bits = self.bits();
         if point.program().is_err() {

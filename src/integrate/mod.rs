@@ -35,7 +35,7 @@ mod waves;
 mod whole;
 
 pub(crate) use closure::batch;
-pub(crate) use driver::integrate_closure;
+pub(crate) use driver::{integrate, integrate_closure};
 pub(crate) use fitted::{Integrand, Sampled, integral_of_pieces};
 pub(crate) use total::Total;
 #[cfg(feature = "rug")]

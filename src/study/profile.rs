@@ -37,16 +37,14 @@ pub struct Profile<V: Value> {
     pub errors: [Vec<(f64, Magnitude)>; 2],
 }
 
-impl<T: Real> Study<'_, T> {
-    /// The data for a picture of an approximant to this study's function.
+impl<V: Value> Profile<V> {
+    /// The graph and the coefficients of an approximant, with no errors: those need its function.
     ///
     /// # Errors
-    /// [`Error::DomainMismatch`] unless it has the ends of the study and all its breakpoints, and any
-    /// failure of the function.
-    pub fn profile<V: Value<Real = T>>(&self, approximant: &Approximant<V>) -> Result<Profile<V>> {
+    /// [`Error::Parameter`] if a map does not hold at the precision of a graph.
+    pub fn of(approximant: &Approximant<V>) -> Result<Self> {
         let pieces = approximant.pieces();
-        let errors = self.errors(approximant)?;
-        let moduli = |piece: &Piece<T>| {
+        let moduli = |piece: &Piece<V::Real>| {
             let modulus = |k: usize| piece.series.as_ref().map(|s| s.coefficients()[k].clone());
             (0..=piece.degree()).map(|k| Magnitude(modulus(k).size().0)).collect()
         };
@@ -54,8 +52,19 @@ impl<T: Real> Study<'_, T> {
         Ok(Profile {
             graph: graphs.collect::<Result<_>>()?,
             coefficients: pieces.iter().map(moduli).collect(),
-            errors,
+            errors: [Vec::new(), Vec::new()],
         })
+    }
+}
+
+impl<T: Real> Study<'_, T> {
+    /// The data for a picture of an approximant to this study's function.
+    ///
+    /// # Errors
+    /// [`Error::DomainMismatch`] unless it has the ends of the study and all its breakpoints, and any
+    /// failure of the function.
+    pub fn profile<V: Value<Real = T>>(&self, approximant: &Approximant<V>) -> Result<Profile<V>> {
+        Ok(Profile { errors: self.errors(approximant)?, ..Profile::of(approximant)? })
     }
 
     fn errors<V: Value<Real = T>>(

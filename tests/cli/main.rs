@@ -11,6 +11,7 @@ mod input;
 mod integrals;
 mod layout;
 mod manual;
+mod operators;
 mod pieces;
 mod prove;
 mod spikes;

@@ -40,6 +40,11 @@ mod integrate {
     mod rules;
 }
 mod map;
+mod operator {
+    #[cfg(feature = "rug")]
+    mod closed_forms;
+    mod identities;
+}
 #[cfg(feature = "rug")]
 mod prover {
     mod cases;

@@ -11,7 +11,7 @@ pub enum Failure {
     Library(Error),
     /// Bad input that the library never saw.
     Input(String),
-    /// A proof that left something undecided.
+    /// A proof that left something undecided, or a file that misses a tolerance.
     Unproved(String),
 }
 

@@ -18,9 +18,12 @@ pub enum Saved {
 
 /// Reads the file once, since a pipe has nothing for a second reading.
 pub fn load(path: &Path) -> Outcome<Saved> {
-    let text = storage::read(path)?;
-    Ok(match Approximant::from_json(&text) {
-        Err(Error::Format { .. }) => Saved::Complex(Approximant::from_json(&text)?),
+    parse(&storage::read(path)?)
+}
+
+pub fn parse(text: &str) -> Outcome<Saved> {
+    Ok(match Approximant::from_json(text) {
+        Err(Error::Format { .. }) => Saved::Complex(Approximant::from_json(text)?),
         real => Saved::Real(real?),
     })
 }

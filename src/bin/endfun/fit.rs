@@ -7,17 +7,18 @@ use endfun::{Approximant, Error, Formula, MapKind, Piece, Real, Side};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Outcome;
-use crate::files;
+use crate::files::{self, Saved};
 use crate::numbers::{Number, error_text, exponent_text, short, unrounded, with_values};
 use crate::options::{Choices, Problem, function, may_be_rounding};
 use crate::output::{note, print_lines};
 use crate::plot::Plot;
 use crate::progress::Bar;
+use crate::saved;
 use crate::trace::Trace;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A formula in x, such as 'sqrt(x)*cos(100*x)'
+    /// A formula in x, such as 'sqrt(x)*cos(100*x)', or @FILE to report on a saved approximant
     expr: String,
     /// Save the approximant
     #[arg(short, long, value_name = "FILE", value_parser = files::destination())]
@@ -37,11 +38,29 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.trace.start();
+    match saved::load(&arguments.expr, &arguments.problem)? {
+        Some(Saved::Real(p)) => return of_saved(arguments, &p),
+        Some(Saved::Complex(p)) => return of_saved(arguments, &p),
+        None => {}
+    }
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     let start = Instant::now();
     problem.at_enough_bits(problem.digits()?, true, |bits, digits| {
         with_values!(bits, formula.is_complex(), V => fit::<V>(arguments, &formula, bits, digits, start))
     })
+}
+
+/// Reports on a saved approximant, and draws or copies it.
+fn of_saved<V: Number>(arguments: &Arguments, p: &Approximant<V>) -> Outcome {
+    saved::refuse(&["--on"])?;
+    if let Some(path) = &arguments.output {
+        files::save(p, path)?;
+    }
+    arguments.plot.draw_alone(p)?;
+    if arguments.json {
+        return print_lines([Value::from(summary(p)?)]);
+    }
+    print_lines(report(p, Duration::ZERO)?.iter().filter(|line| !line.starts_with("time")))
 }
 
 fn fit<V: Number>(

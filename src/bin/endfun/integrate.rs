@@ -1,21 +1,23 @@
 //! `endfun integrate`.
 
 use endfun::rug::Float;
-use endfun::{Error, Formula};
+use endfun::{Approximant, Error, Formula, Real};
 
 use crate::failure::{Failure, Outcome};
+use crate::files::Saved;
 use crate::numbers::{Number, believed, short, with_values};
 use crate::options::{DEFAULT_DIGITS, Problem, formulas, function};
 use crate::output::{Layout, Row, print_lines};
 use crate::plot::Plot;
 use crate::progress::Bar;
+use crate::saved;
 use crate::trace::Trace;
 
 #[derive(clap::Args)]
 #[command(mut_arg("on", |on| on.help("The limits, with any points between: constant formulas or inf, in any order. Complex points are joined by straight lines")))]
 #[command(mut_arg("tol", |tol| tol.help("The tolerance, relative to the integral of |f| [default: 1e-15]")))]
 pub struct Arguments {
-    /// A formula in x, such as 'log(x)/sqrt(1-x)'
+    /// A formula in x, such as 'log(x)/sqrt(1-x)', or @FILE for a saved approximant
     expr: String,
     /// Print a proved enclosure
     #[arg(long, conflicts_with_all = ["max_n", "plot", "principal"])]
@@ -41,6 +43,11 @@ const SPARE_DIGITS: f64 = 1.5;
 
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.trace.start();
+    match saved::load(&arguments.expr, &arguments.problem)? {
+        Some(Saved::Real(p)) => return of_saved(arguments, &p),
+        Some(Saved::Complex(p)) => return of_saved(arguments, &p),
+        None => {}
+    }
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     if arguments.prove {
         return crate::prove::integral(&formula, problem, &arguments.layout);
@@ -61,6 +68,25 @@ pub fn run(arguments: &Arguments) -> Outcome {
         outcome => outcome,
     }
     .map_err(|failure| quoting(failure, asked))?;
+    print(arguments, row)
+}
+
+fn of_saved<V: Number>(arguments: &Arguments, p: &Approximant<V>) -> Outcome {
+    let integral = match &formulas(&arguments.problem.on)?[..] {
+        _ if !saved::is_typed("--on") => p.integral_estimate()?,
+        [from, to] => p.integral_between(from, to)?,
+        _ => return Err(Failure::Input("--on must be two limits for a saved approximant".into())),
+    };
+    if !integral.error.is_finite() {
+        return Err(Failure::Unproved(
+            "no digit of the integral is known, since the approximant does not hold beside a blow-up; give limits that stop short of it (--on)".into(),
+        ));
+    }
+    arguments.plot.draw_alone(p)?;
+    print(arguments, believed(&integral))
+}
+
+fn print(arguments: &Arguments, row: Row) -> Outcome {
     if arguments.layout.json {
         return print_lines([
             serde_json::json!({ "integral": row.json(), "error_estimate": row.error }),

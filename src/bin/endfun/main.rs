@@ -6,6 +6,7 @@ mod export;
 mod failure;
 mod files;
 mod fit;
+mod gauss;
 mod integrate;
 mod machine_text;
 mod minus;
@@ -18,8 +19,10 @@ mod progress;
 mod prove;
 mod range;
 mod roots;
+mod saved;
 mod study;
 mod trace;
+mod transform;
 
 use std::process::ExitCode;
 
@@ -43,6 +46,11 @@ enum Command {
     Roots(roots::Arguments),
     /// Find the least and the greatest value of a real formula
     Range(range::Arguments),
+    /// Apply an operator: fractional calculus, convolution, the Hilbert transform, an inverse
+    #[command(subcommand)]
+    Transform(transform::Command),
+    /// Find the Gauss rule of a weight function
+    Gauss(gauss::Arguments),
     /// Fit a formula, and prove a bound on the error and an enclosure of the integral
     Certify(certify::Arguments),
     /// Measure how the methods converge, and reproduce the paper
@@ -59,6 +67,8 @@ fn main() -> ExitCode {
         Command::Integrate(arguments) => integrate::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
         Command::Range(arguments) => range::run(&arguments),
+        Command::Transform(command) => transform::run(&command),
+        Command::Gauss(arguments) => gauss::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Study(command) => study::run(&command),
     };

@@ -10,6 +10,11 @@ use crate::output::note;
 
 /// Reads the function that a command works on, and passes its hints on.
 pub fn function(text: &str) -> Outcome<Formula> {
+    if text.starts_with('@') {
+        return Err(Failure::Input(format!(
+            "{text} is a saved approximant, but this needs a formula"
+        )));
+    }
     let function = formula(text)?;
     function.hints().iter().for_each(|hint| note(format!("note: {hint}")));
     Ok(function)
@@ -90,7 +95,12 @@ impl Problem {
 
     /// A fit on this interval, at a precision and to a tolerance in digits.
     pub fn fit<T: Real>(&self, bits: u32, digits: Option<f64>) -> Outcome<Fit<T>> {
-        let fit = Fit::on_exact(&formulas(&self.on)?).bits(bits);
+        Ok(self.fit_to(digits)?.bits(bits))
+    }
+
+    /// The same, with the precision left open.
+    pub fn fit_to<T: Real>(&self, digits: Option<f64>) -> Outcome<Fit<T>> {
+        let fit = Fit::on_exact(&formulas(&self.on)?);
         Ok(match digits.map(|digits| digits.min(limits::DIGITS.into())) {
             None => fit,
             // Whole digits go as they are, since the tolerance may be below the range of the type.

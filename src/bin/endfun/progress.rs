@@ -23,6 +23,21 @@ impl Bar {
             .with_prefix(unit))
     }
 
+    /// A clock with a message, for work whose length is not known.
+    pub fn busy() -> Self {
+        let style = ProgressStyle::with_template("{elapsed:>4} {spinner} {msg}");
+        let bar = ProgressBar::new_spinner()
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(PATIENCE);
+        }
+        Bar(bar)
+    }
+
+    pub fn say(&self, message: String) {
+        self.0.set_message(message);
+    }
+
     /// A callback that moves the bar to `done` of `planned`.
     pub fn mover(&self) -> impl Fn(usize, usize) + Send + Sync + 'static {
         let bar = self.0.clone();

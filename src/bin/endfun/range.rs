@@ -3,21 +3,22 @@
 use endfun::certify::Extreme;
 use endfun::rug::Float;
 use endfun::rug::float::Round;
-use endfun::{Error, Formula};
+use endfun::{Approximant, Error, Formula};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
-use crate::numbers::significant;
+use crate::numbers::{believed, significant, unrounded};
 use crate::options::{Problem, function};
 use crate::output::print_lines;
 use crate::progress::Bar;
 use crate::prove::{digits, outwards, prover};
+use crate::saved;
 use crate::trace::Trace;
 
 #[derive(clap::Args)]
 #[command(mut_arg("tol", |tol| tol.help("The tolerance, relative to max |f| [default: 1e-15]")))]
 pub struct Arguments {
-    /// A real formula in x, such as 'x^x'
+    /// A real formula in x, such as 'x^x', or @FILE for a saved approximant
     expr: String,
     /// Print proved enclosures of the two values
     #[arg(long)]
@@ -39,6 +40,9 @@ type Line = (Vec<String>, String);
 
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.trace.start();
+    if let Some(p) = saved::load_real(&arguments.expr, &arguments.problem)? {
+        return print(arguments, [of_saved(&p, p.minimum()?)?, of_saved(&p, p.maximum()?)?]);
+    }
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     let digits = digits(problem)?;
     let text = |number: &Float| significant(number, digits.ceil() as usize + 1, Round::Nearest);
@@ -51,13 +55,24 @@ pub fn run(arguments: &Arguments) -> Outcome {
         };
         (value, text(at))
     };
-    let [least, greatest]: [Line; 2] = match prover(problem)?.range(&formula) {
+    let lines = match prover(problem)?.range(&formula) {
         Ok(range) => [line(&range.minimum, "-inf"), line(&range.maximum, "inf")],
         Err(Error::Unproved { .. }) if !arguments.prove => {
             fitted(&formula, problem, digits)?.map(|(at, value)| (vec![text(&value)], text(&at)))
         }
         Err(error) => return Err(Failure::Library(error)),
     };
+    print(arguments, lines)
+}
+
+/// An extreme of a saved approximant, with the digits of its value that are believed.
+fn of_saved(p: &Approximant<Float>, (at, value): (Float, Float)) -> Outcome<Line> {
+    let mut estimate = p.eval_estimate(&at)?;
+    estimate.value = value;
+    Ok((believed(&estimate).parts, unrounded(&at)))
+}
+
+fn print(arguments: &Arguments, [least, greatest]: [Line; 2]) -> Outcome {
     if arguments.json {
         let value =
             |line: &Line| if arguments.prove { json!(line.0) } else { Value::from(&*line.0[0]) };

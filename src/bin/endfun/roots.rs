@@ -9,11 +9,12 @@ use crate::options::{Choices, Problem, function};
 use crate::output::{Layout, Row, note};
 use crate::plot::Plot;
 use crate::progress::Bar;
+use crate::saved;
 use crate::trace::Trace;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A real formula in x, such as 'sqrt(x)*cos(1000*x)'
+    /// A real formula in x, such as 'sqrt(x)*cos(1000*x)', or @FILE for a saved approximant
     expr: String,
     /// Print an interval round each root, with a proof that there is no other
     #[arg(long, conflicts_with_all = ["plot", "map", "n", "length", "alpha", "max_n"])]
@@ -35,6 +36,11 @@ const SPARE_DIGITS: f64 = 3.0;
 
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.trace.start();
+    if let Some(p) = saved::load_real(&arguments.expr, &arguments.problem)? {
+        let rows: Vec<_> = p.root_estimates()?.iter().map(believed).collect();
+        arguments.plot.draw_alone(&p)?;
+        return arguments.layout.print("roots", &rows);
+    }
     let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
     if formula.is_complex() {
         return Err(Failure::Input(format!(

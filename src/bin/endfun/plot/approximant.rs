@@ -35,7 +35,19 @@ impl Plot {
         })
     }
 
-    /// The same for a command that has no approximant. The best attempt at one will do.
+    /// Draws an approximant that has no formula to be held against.
+    pub fn draw_alone<V: Number>(&self, p: &Approximant<V>) -> Outcome {
+        self.draw(|| {
+            let profile = Profile::of(p)?;
+            Ok(Figure {
+                title: format!("n = {} at {} bits", p.degree(), p.bits()),
+                columns: 2,
+                panels: vec![graph(&profile), coefficients(&profile)],
+            })
+        })
+    }
+
+    /// Draws a fit for a command that has no approximant. The best attempt at one will do.
     pub fn fit_and_draw<V: Number>(&self, fit: &Fit<V::Real>, formula: &Formula) -> Outcome {
         match self.plot.as_ref().map(|_| fit.run_formula::<V>(formula)) {
             None => Ok(()),
