@@ -1,4 +1,4 @@
-.PHONY: demo test test-minimal test-long lint peers setup
+.PHONY: demo test test-minimal test-flint test-long lint peers setup
 
 demo: setup
 	cargo run --release --example demo
@@ -9,6 +9,16 @@ test: setup target/test-venv
 # Without default features, and with no C compiler within reach.
 test-minimal:
 	CC=false cargo test --no-default-features
+
+# The feature `flint`. All three commands share one profile and one set of features, and so one build
+# of FLINT.
+VALGRIND = valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect
+test-flint:
+	@scripts/setup.sh flint
+	cargo test --features cli,flint --lib --test cli -- expr:: language::
+	cargo clippy --all-targets --features cli,flint -- -D warnings
+	cargo test --features cli,flint --lib --config 'target."cfg(unix)".runner="$(VALGRIND)"' -- \
+		values_agree_with_mpmath parts_may_overflow
 
 # The whole seeded families, and the fuzzers.
 test-long: setup

@@ -72,6 +72,9 @@ CALLS: dict[str, list[str]] = {
     "hyperu(1/3,2,#)": ZERO + HUGE,
     "hyp2f1(1/3,2/3,1,#)": ONE + ["-1e30"],
     "hyp2f1(1/2,i,7/3,#)": ONE + ["1"],
+    "hyp2f1(-pi,1+pi,1,#)": ["1-1e-200"],
+    "hyp2f1(1/3,4/3,1/7,#)": ["-1e30"],
+    "besselk(sqrt(2)*sqrt(2),#)": [],
     "hyp2f1(-3,2,1/2,#)": [],
     "sn(#,0.3+0.4*i)": [],
     "cn(#,0.7)": ZERO,
@@ -81,14 +84,27 @@ CALLS: dict[str, list[str]] = {
     "atan2(#,-2)": ["1e-200", "-1e-200", "0"],
     "atan2(-2,#)": ["0"],
 }
+FAINT_CUTS = ("gammainc(-2", "expint", "hyperu")
 ONLY_REAL = ("atan2", "erfinv")
 
 
+def gammainc(s: mp.mpf, *limits: mp.mpc) -> mp.mpc:
+    """mpmath's own does not end for some negative limits."""
+    if len(limits) == 1:
+        return mp.gammainc(s, limits[0])
+    low, high = (z**s / s * mp.hyp1f1(s, s + 1, -z) for z in limits)
+    return high - low
+
+
+def lambertw(z: mp.mpc, k: mp.mpf = 0) -> mp.mpc:
+    return mp.lambertw(z, int(k))
+
+
 def value(formula: str, digits: int) -> mp.mpc:
-    names = {name: getattr(mp, name) for name in dir(mp)} | {"i": mp.j}
+    names = {name: getattr(mp, name) for name in dir(mp)} | {"i": mp.j, "gammainc": gammainc}
     for kind in ["sn", "cn", "dn"]:
         names[kind] = mp.ellipfun(kind)
-    names["lambertw"] = lambda z, k=0: mp.lambertw(z, int(k))
+    names["lambertw"] = lambertw
     exact = re.sub(r"(?<![a-z\d.])\d[\d.]*(e-?\d+)?", r"mpf('\g<0>')", formula)
     with mp.workdps(digits):
         return mp.mpc(eval(exact, names))
@@ -99,9 +115,13 @@ def rows() -> Iterator[str]:
         for argument in REAL + COMPLEX + BESIDE_AXIS + LARGE + special:
             if call.startswith(ONLY_REAL) and "i" in argument:
                 continue
+            if call.startswith("polylog(#") and "1000" in argument:
+                continue
             formula = call.replace("#", argument)
             digits = 270 if "1-1e-200" in argument or "+1e-200" in argument else 75
-            digits = 470 if "/e" in argument else digits
+            # On these cuts the imaginary part is hundreds of digits below the real one.
+            is_faint = call.startswith(FAINT_CUTS) and argument in ("-1e-200", "-1000.5")
+            digits = 470 if "/e" in argument or is_faint else digits
             try:
                 low, high = value(formula, digits), value(formula, digits + 20)
             except (ValueError, ZeroDivisionError, mp.libmp.NoConvergence):

@@ -19,6 +19,7 @@
 //! | Feature | What it adds |
 //! |---|---|
 //! | `rug` (default) | Any precision, `Formula`, `enclosure` and `certify`. It links GMP, MPFR and MPC, which are under the LGPL and need a C compiler and `m4` to build. |
+//! | `flint` | Bessel, Airy, zeta, hypergeometric and other special functions in formulas. It links FLINT, which is under the LGPL and needs autoconf, automake and libtool to build. |
 //! | `cli` | The `endfun` program. |
 //!
 //! The method is that of Adcock, Martín-Vaquero and Richardson, *Resolution-optimal exponential

@@ -122,7 +122,7 @@ impl Interval {
     }
 
     pub(crate) fn imaginary_part(&self) -> Self {
-        self * 0
+        if self.flaw.is_some() { self.clone() } else { self.int(0) }
     }
 
     /// `1/x`.

@@ -118,12 +118,6 @@ impl ComplexInterval {
         ComplexInterval { re: self.re.aimed(bits), im: self.im.aimed(bits) }
     }
 
-    pub(super) fn encloses(&self, other: &Self) -> bool {
-        let holds =
-            |outer: &Interval, inner: &Interval| outer.low <= inner.low && inner.high <= outer.high;
-        holds(&self.re, &other.re) && holds(&self.im, &other.im)
-    }
-
     pub(crate) fn int(&self, value: i64) -> Self {
         self.re.int(value).into()
     }

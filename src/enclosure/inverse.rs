@@ -10,6 +10,21 @@ const FIRST_STEPS: usize = 40;
 /// A function and its derivative on a box.
 pub(super) type WithSlope<'a> = &'a dyn Fn(&ComplexInterval) -> [ComplexInterval; 2];
 
+/// One analytic inverse on a box.
+pub(super) struct Inverse {
+    pub(super) values: ComplexInterval,
+    /// A disc in which the function takes each value of the box only once.
+    centre: ComplexInterval,
+    radius: Interval,
+}
+
+impl Inverse {
+    /// Whether a solution in this box can only be a value of this inverse.
+    pub(super) fn is_alone_with(&self, solution: &ComplexInterval) -> bool {
+        (solution - &self.centre).modulus().high < self.radius.low
+    }
+}
+
 impl ComplexInterval {
     /// The point in the middle, at a precision.
     pub(super) fn centre(&self, bits: u32) -> Self {
@@ -17,14 +32,14 @@ impl ComplexInterval {
         Self::new(part(&self.re), part(&self.im))
     }
 
-    /// An enclosure of one analytic inverse of `function` on this box, near to `guess`. With it comes a
-    /// square in which no other solution lies. `lost` is the bits that a small slope costs.
+    /// The inverse of `function` on this box that is near to `guess`. `lost` is the bits that a small
+    /// slope costs.
     pub(super) fn invert(
         &self,
         function: WithSlope<'_>,
         guess: &Self,
         lost: u32,
-    ) -> Option<[Self; 2]> {
+    ) -> Option<Inverse> {
         let bits = self.bits() + lost + 16;
         let newton = |w: &Self, bits: u32| {
             let w = w.centre(bits);
@@ -58,7 +73,8 @@ impl ComplexInterval {
                 (1 - function(&w.widened(&radius, false))[1].clone() * &inverse_slope).modulus();
             let rest = contraction * &radius;
             let is_proved = radius.is_finite() && (&rest + step.modulus()).high < radius.low;
-            is_proved.then(|| [(&w + &step).widened(&rest, false), w.widened(&(radius / 2), false)])
+            let values = (&w + &step).widened(&rest, false);
+            is_proved.then(|| Inverse { values, centre: w.clone(), radius })
         })
     }
 }

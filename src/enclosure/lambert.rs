@@ -71,36 +71,25 @@ impl ComplexInterval {
         let turn = Interval::pi(self.bits()) * 2;
         let log = || self.ln() - 1 + Self::from(&turn * branch).times_i();
         // w + log w = log x + 2πik, away from the negative real axis.
-        let is_on_branch = |w: &Self| {
-            let is_central = w.re.low > -1 && w.im.largest() < 1;
-            let is_plainly_principal = w.re.low > -0.6 && is_central;
-            match (w + w.ln() - log()).im.largest() < 3 {
-                _ if is_plainly_principal => branch == 0,
-                unwinds => unwinds,
-            }
-        };
+        let is_on_branch =
+            |w: &Self| (w + w.ln() - log()).im.largest() < 3 || w.is_principal_lambert(branch);
         let far = || match branch {
             0 if self.largest() < 8 && self.re.low > -1.5 => self.logarithmic_guess(),
             _ => log().centre(64) - log().centre(64).ln(),
         };
-        // The branch is settled at the centre, and the box does not meet a cut.
-        let centre = self.centre(self.re.stored_bits().max(self.bits())).aimed_at(self.bits());
-        let is_narrow = self.re.is_thin() && self.im.is_thin();
-        let value = match self
-            .solve_lambert(branch, far, |w| is_on_branch(w) || w.is_principal_lambert(branch))
-        {
-            value if value.fault().is_none() || is_narrow => value,
-            _ if centre.re.is_point() && !self.re.is_point() || !self.im.is_point() => {
-                let middle = centre.complex_lambert(branch);
-                let inverse =
-                    middle.is_finite().then(|| self.invert(&with_slope, &middle, 0)).flatten();
-                let holds_middle = |[_, unique]: &[Self; 2]| unique.encloses(&middle);
-                inverse
-                    .filter(holds_middle)
-                    .map_or_else(|| self.unknown_for_now(), |[value, _]| value)
-            }
-            value => value,
-        };
+        let is_point = self.re.is_point() && self.im.is_point();
+        let mut value = self.solve_lambert(branch, far, is_on_branch);
+        if value.fault().is_some() && !is_point && self.is_finite() {
+            // The box meets no cut, so it is enough to settle the branch at its centre.
+            let middle = self
+                .centre(self.re.stored_bits().max(self.bits()))
+                .aimed_at(self.bits())
+                .complex_lambert(branch);
+            let inverse = self
+                .invert(&with_slope, &middle, 0)
+                .filter(|inverse| inverse.is_alone_with(&middle));
+            value = inverse.map_or(value, |inverse| inverse.values);
+        }
         if value.fault().is_some() && branch == 0 {
             // On this branch −1 ≤ Re w ≤ max(1, log |x|) and |Im w| < π.
             let highest = (Interval::exactly(&self.largest(), self.bits()) + 3).ln();
@@ -153,8 +142,7 @@ impl ComplexInterval {
             &p * (1 - &p * (1 - &p * 11 / 24) / 3) - 1
         };
         let from = |guess: Self| {
-            let [value, _] =
-                guess.is_finite().then(|| self.invert(&with_slope, &guess, lost))??;
+            let value = guess.is_finite().then(|| self.invert(&with_slope, &guess, lost))??.values;
             is_on_branch(&value).then(|| value.aimed_at(bits))
         };
         let first = if is_near { from(series()) } else { from(far()) };

@@ -47,6 +47,7 @@ mod operators;
 mod piecewise;
 mod real;
 mod special;
+mod vast;
 mod wide;
 
 use std::fmt;
@@ -58,6 +59,7 @@ pub(crate) use expansion::{Frame, Mirrored};
 pub(crate) use function::Function;
 pub(crate) use number::Number;
 pub use real::Interval;
+pub(crate) use vast::{Mantissa, Vast};
 
 /// Why an operation has no enclosure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -163,7 +163,10 @@ impl ComplexInterval {
         if self.is_real() && other.is_real() {
             return self.re.greater(&other.re).into();
         }
-        Self::from(self.re.hull(&other.re) * 0 + self.re.leads(&other.re)).choose(self, other)
+        match self.re.flaw.or(other.re.flaw) {
+            Some(flaw) => self.failing(flaw),
+            None => self.leads(other).choose(self, other),
+        }
     }
 
     pub(super) fn leads(&self, other: &Self) -> Self {

@@ -362,7 +362,7 @@ mod tests {
                 [(-300, 40), (-70, 192), (-9, 120), (-1, 192), (0, 33), (12, 192)]
             {
                 for sign in [-0.731, 0.731] {
-                    let offset = Float::with_val(192, sign).ldexp(octaves);
+                    let offset = crate::scalar::Kernel::ldexp(Float::with_val(192, sign), octaves);
                     let Some(value) = plain.attempt(&offset, bits) else { continue };
                     let exact = formula.sample(&anchor, &offset, 400).unwrap().re;
                     let error = (exact.clone() - value).size();

@@ -7,7 +7,7 @@ use rug::{Float, Rational};
 
 use super::Formula;
 use super::program::{Cached, Failure, Outcome, Precision, Program};
-use crate::enclosure::{ComplexInterval, Interval};
+use crate::enclosure::{ComplexInterval, Interval, Mantissa, Vast};
 use crate::error::{Error, Result};
 use crate::scalar::{Parts, Real, RealExt};
 
@@ -21,7 +21,7 @@ const WIDEST_SPAN: f64 = (1 << 15) as f64;
 const UNDERFLOW_LOG2: f64 = -((1 << 24) as f64);
 
 /// An arithmetic in which values are sampled.
-trait Sampled: Cached {
+trait Sampled: Cached + Mantissa {
     fn parts(&self) -> Parts<&Interval>;
     fn from_parts(parts: Parts<Interval>) -> Self;
 }
@@ -52,12 +52,23 @@ struct Pass {
     /// Whether a value that cannot be told from a whole number is taken to be that. Only so can
     /// `sqrt(sin(pi))` or `floor(log(8)/log(2))` be evaluated.
     snaps: bool,
+    /// Whether lower precisions have been tried, so that a fault may well come from underflow.
+    is_late: bool,
 }
 
 impl Pass {
     fn run<N: Sampled>(self, program: &Program, x: &N) -> Outcome<N> {
         if !self.snaps {
-            return program.evaluate(x, self.precision);
+            let outcome = program.evaluate(x, self.precision);
+            let may_be_out_of_range = match &outcome {
+                Ok(value) => !value.parts().iter().all(|part| part.is_finite()),
+                Err(failure) => self.is_late && !failure.flaw.certain,
+            };
+            if !may_be_out_of_range {
+                return outcome;
+            }
+            let vast = program.evaluate_afresh(&Vast::from(x.clone()), self.precision, &|_| None);
+            return vast.map(|value| value.plain()).or(outcome);
         }
         let snap = |part: &Interval| {
             let narrow = part.width() << (self.precision.functions / 4) < 1;
@@ -125,7 +136,7 @@ impl Ladder {
             let precision = Precision { functions: whole_limbs.min(arithmetic), arithmetic };
             let mut missing = f64::INFINITY;
             let last = functions >= self.ceiling;
-            match enclose(Pass { precision, snaps }) {
+            match enclose(Pass { precision, snaps, is_late: last || functions >= self.generous }) {
                 Err(failure @ Failure { flaw, .. }) => {
                     if flaw.certain || snaps || (last && functions < self.depth + wanted) {
                         return Err(failure.to_string());

@@ -8,12 +8,11 @@
 use super::op::Op;
 use super::program::{Cached, Failure, Outcome, Precision, Program, operate};
 use super::walk::walk;
-use crate::enclosure::{ComplexInterval, Function, Interval};
+use crate::enclosure::{ComplexInterval, Function, Interval, Mantissa};
 
 /// An arithmetic whose functions have derivatives.
-trait Sloped: Cached {
+trait Sloped: Cached + Mantissa {
     fn partial(function: Function, index: usize, arguments: &[&Self], value: &Self) -> Self;
-    fn boxed(self) -> ComplexInterval;
     /// The common part of two enclosures of the same values.
     fn common(self, other: Self) -> Self;
 }
@@ -22,25 +21,14 @@ impl Sloped for Interval {
     fn partial(function: Function, index: usize, arguments: &[&Self], value: &Self) -> Self {
         Self::derivative(function, index, arguments, value)
     }
-    fn boxed(self) -> ComplexInterval {
-        self.into()
-    }
     fn common(self, other: Self) -> Self {
-        let bounds = |x: &Self| ComplexInterval::from(x.clone());
-        if other.low() > self.low() || other.high() < self.high() {
-            bounds(&self).meet(bounds(&other)).real_part()
-        } else {
-            self
-        }
+        Self::unboxed(self.boxed().meet(other.boxed()))
     }
 }
 
 impl Sloped for ComplexInterval {
     fn partial(function: Function, index: usize, arguments: &[&Self], value: &Self) -> Self {
         Self::derivative(function, index, arguments, value)
-    }
-    fn boxed(self) -> ComplexInterval {
-        self
     }
     fn common(self, other: Self) -> Self {
         self.meet(other)
@@ -109,7 +97,7 @@ impl Program {
             let operands = &stack[first..];
             for (index, operand) in operands.iter().enumerate() {
                 if operand.slope.is_some() {
-                    watch(op, index, &|| operand.value.clone().boxed());
+                    watch(op, index, &|| operand.value.boxed());
                 }
             }
             let entry = match op {
@@ -130,7 +118,10 @@ impl Program {
             stack.push(entry);
             Ok(())
         })?;
-        Ok(Jet { value: value.boxed(), slope: slope.map_or_else(|| x.int(0).into(), N::boxed) })
+        Ok(Jet {
+            value: value.boxed(),
+            slope: slope.as_ref().map_or_else(|| x.int(0).into(), N::boxed),
+        })
     }
 }
 

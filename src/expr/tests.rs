@@ -67,6 +67,25 @@ fn deep_cancellation_is_not_taken_for_zero() {
 }
 
 #[test]
+fn parts_may_overflow_where_the_whole_does_not() {
+    let always = [
+        ("exp(x^2)*erfc(x)*x*sqrt(pi)", "1"),
+        ("exp(-x)*sinh(x)", "0.5"),
+        ("log(cosh(x))/x", "1"),
+        ("log(exp(-x))/x", "-1"),
+        ("(1+exp(x))^2/exp(2*x)", "1"),
+        ("sqrt(exp(x))/exp(x/2)", "1"),
+        ("gamma(x+1)/(x^x*exp(-x)*sqrt(2*pi*x))", "1"),
+        ("abs(exp((1+i)*x))/expm1(x)", "1"),
+    ];
+    let with_flint = [("exp(-x)*besseli(0,x/3)^3*(2*pi*x/3)^1.5", "1"), ("x*exp(x)*e1(x)", "1")];
+    for (text, exact) in always.iter().chain(with_flint.iter().filter(|_| cfg!(feature = "flint")))
+    {
+        assert_close(&sample(text, "0", "1e70").unwrap().re, &number(exact), text);
+    }
+}
+
+#[test]
 fn true_zeros_and_underflow_give_zero() {
     for (text, anchor, offset) in [
         ("x-x", "0.1", "0.25"),

@@ -9,6 +9,7 @@ mod files;
 mod fitting;
 mod input;
 mod integrals;
+mod language;
 mod layout;
 mod manual;
 mod operators;

@@ -1,5 +1,7 @@
 //! What stands for FLINT without the feature `flint`. The parser then admits none of its functions.
 
+use rug::Integer;
+
 use crate::enclosure::{ComplexInterval, Function, Interval};
 
 macro_rules! absent {
@@ -21,3 +23,9 @@ macro_rules! absent {
 }
 
 absent!(Interval, ComplexInterval);
+
+impl ComplexInterval {
+    pub(in crate::enclosure) fn vast_by_arb(_: Function, _: &[&Self]) -> Option<(Self, Integer)> {
+        None
+    }
+}

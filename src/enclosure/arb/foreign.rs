@@ -3,9 +3,9 @@
 //! # Safety
 //!
 //! - A [`Ball`] owns one `acb_t`, which is initialised when it is made and cleared once, on drop. It
-//!   holds no pointer to itself, so it may move. It never leaves [`evaluate`], and so never its thread.
+//!   holds no pointer to itself, so it may move. It never leaves this file, nor its thread.
 //! - Each call gets pointers to live balls, and its result is none of its arguments.
-//! - FLINT is built against the MPFR that rug links, so both mean the same by `mpfr_t`.
+//! - FLINT is built against the GMP and MPFR that rug links, so both mean the same by their types.
 //! - FLINT keeps its caches by thread. They are freed when a thread that came here ends.
 //! - FLINT aborts if memory runs out. The caller limits the size of arguments and the precision.
 //!
@@ -17,10 +17,11 @@ use std::ffi::c_int;
 use std::ptr::null_mut;
 
 use flint3_sys as flint;
-use flint3_sys::{acb_struct, arb_struct, arf_struct, slong};
+use flint3_sys::{acb_struct, arb_struct, arf_struct, fmpz, mag_struct, slong};
+use gmp_mpfr_sys::gmp::mpz_t;
 use gmp_mpfr_sys::mpfr::{mpfr_t, rnd_t};
-use rug::Float;
 use rug::float::{Special, exp_max, exp_min};
+use rug::{Float, Integer};
 
 use super::routine::Routine;
 use crate::enclosure::{ComplexInterval, Interval};
@@ -28,8 +29,9 @@ use crate::enclosure::{ComplexInterval, Interval};
 /// Arb's results may be a few units wide in their last place.
 const GUARD_BITS: u32 = 12;
 
-// The bindings leave out whatever mentions MPFR.
+// The bindings leave out whatever mentions GMP or MPFR.
 unsafe extern "C" {
+    fn fmpz_get_mpz(x: *mut mpz_t, y: *const fmpz);
     fn arf_set_mpfr(x: *mut arf_struct, y: *const mpfr_t);
     fn arf_get_mpfr(x: *mut mpfr_t, y: *const arf_struct, round: rnd_t) -> c_int;
 }
@@ -122,17 +124,32 @@ impl Ball {
         ball
     }
 
-    /// A box round the ball, if that is finite.
-    fn enclosure(&self, bits: u32) -> Option<ComplexInterval> {
+    /// Divides a finite ball by a power of two near to its size, and returns the exponent.
+    fn take_exponent(&mut self) -> Integer {
+        let (mut size, mut exponent) = (mag_struct::default(), Integer::new());
+        let (ball, size) = (&raw mut self.0, &raw mut size);
+        // SAFETY: the size is initialised before its use and cleared after. FLINT lets a result be its
+        // own argument in both calls where it is.
+        unsafe {
+            flint::mag_init(size);
+            flint::acb_get_mag(size, ball);
+            let own = &raw mut (*size).exp;
+            fmpz_get_mpz(exponent.as_raw_mut(), own);
+            flint::fmpz_neg(own, own);
+            flint::acb_mul_2exp_fmpz(ball, ball, own);
+            flint::mag_clear(size);
+        }
+        exponent
+    }
+
+    fn enclosure(&self, bits: u32) -> ComplexInterval {
         let part = |x: &arb_struct| {
             let (mut low, mut high) = (Bound::new(), Bound::new());
             // SAFETY: all three are initialised, and distinct.
             unsafe { flint::arb_get_interval_arf(&mut low.0, &mut high.0, x, slong::from(bits)) };
             Interval::between(low.rounded(bits, false), high.rounded(bits, true), bits)
         };
-        // SAFETY: the ball is initialised, and is only read.
-        let is_finite = unsafe { flint::acb_is_finite(&self.0) } != 0;
-        is_finite.then(|| ComplexInterval::new(part(&self.0.real), part(&self.0.imag)))
+        ComplexInterval::new(part(&self.0.real), part(&self.0.imag))
     }
 }
 
@@ -150,6 +167,21 @@ pub(super) fn evaluate(
     arguments: &[&ComplexInterval],
     bits: u32,
 ) -> Option<ComplexInterval> {
+    Some(call(routine, arguments, bits)?.enclosure(bits))
+}
+
+/// The same as a box of size about 1, and the power of two by which to multiply that.
+pub(super) fn evaluate_scaled(
+    routine: Routine,
+    arguments: &[&ComplexInterval],
+    bits: u32,
+) -> Option<(ComplexInterval, Integer)> {
+    let mut ball = call(routine, arguments, bits)?;
+    let exponent = ball.take_exponent();
+    Some((ball.enclosure(bits), exponent))
+}
+
+fn call(routine: Routine, arguments: &[&ComplexInterval], bits: u32) -> Option<Ball> {
     if !arguments.iter().all(|argument| argument.is_finite()) {
         return None;
     }
@@ -215,5 +247,7 @@ pub(super) fn evaluate(
             }
         }
     }
-    results[0].enclosure(bits)
+    let [result, ..] = results;
+    // SAFETY: the ball is initialised, and is only read.
+    (unsafe { flint::acb_is_finite(&result.0) } != 0).then_some(result)
 }

@@ -1,33 +1,33 @@
 //! The functions of the language in terms of Arb's routines.
 
-use super::foreign::evaluate;
+use rug::Integer;
+
+use super::degenerate::evaluate_round;
+use super::foreign::{evaluate, evaluate_scaled};
 use super::routine::Routine;
+use crate::enclosure::inverse::Inverse;
+use crate::enclosure::vast::shifted;
 use crate::enclosure::{ComplexInterval, Function, Interval};
 
 /// The largest orders and parameters, for which one value still takes about a second at the highest
 /// precision that it is tried at.
 const BESSEL_ORDER: f64 = 1e6;
 const PARAMETER: f64 = 1e4;
-const POLYLOG_ORDER: f64 = 1e3;
+const POLYLOG_ORDER: f64 = 500.0;
 const ZETA_ARGUMENT: f64 = 1e7;
 /// The most boxes by which the inverse error function is followed away from the real axis.
 const CONTINUATION_STEPS: usize = 64;
 
-/// What size an argument may have.
-pub(super) enum Argument {
-    Any,
-    UpTo(f64),
-}
-
-pub(super) fn kind_of_argument(function: Function, index: usize) -> Argument {
+/// The limit on the size of an argument that is an order or a parameter.
+pub(super) fn largest_parameter(function: Function, index: usize) -> Option<f64> {
     use Function::*;
     match (function, index) {
-        (BesselJ | BesselJv | BesselY | BesselI | BesselK, 0) => Argument::UpTo(BESSEL_ORDER),
-        (Polylog, 0) => Argument::UpTo(POLYLOG_ORDER),
+        (BesselJ | BesselJv | BesselY | BesselI | BesselK, 0) => Some(BESSEL_ORDER),
+        (Polylog, 0) => Some(POLYLOG_ORDER),
         (UpperGamma | GammaBetween | ExpIntegral | Hyp0F1, 0)
         | (BetaFrom | BetaBetween | Hyp1F1 | HyperU, 0..=1)
-        | (Hyp2F1, 0..=2) => Argument::UpTo(PARAMETER),
-        _ => Argument::Any,
+        | (Hyp2F1, 0..=2) => Some(PARAMETER),
+        _ => None,
     }
 }
 
@@ -42,12 +42,22 @@ pub(super) fn value(
     arguments: &[&ComplexInterval],
     bits: u32,
 ) -> Option<ComplexInterval> {
-    let arb = |routine, arguments: &[&ComplexInterval]| evaluate(routine, arguments, bits);
+    let arb = |routine, arguments: &[&ComplexInterval]| {
+        evaluate(routine, arguments, bits).or_else(|| evaluate_round(routine, arguments, bits))
+    };
     let is_zero = |z: &ComplexInterval| z.largest().is_zero();
-    let routine = match (function, arguments) {
+    match (function, arguments) {
         (Function::Beta, &[a, b]) => {
-            let [first, second] = [a, b].map(|z| arb(Routine::Gamma, &[z]));
-            return Some(first? * arb(Routine::ReciprocalGamma, &[&(a + b)])? * second?);
+            // The factors may be far beyond MPFR's range.
+            let sum = a.clone().aimed_at(
+                bits + a.largest().max(&b.largest()).get_exp().unwrap_or(0).unsigned_abs(),
+            ) + b;
+            let [first, second] = [a, b].map(|z| evaluate_scaled(Routine::Gamma, &[z], bits));
+            let factors =
+                [first?, second?, evaluate_scaled(Routine::ReciprocalGamma, &[&sum], bits)?];
+            let (product, exponent) =
+                factors.into_iter().reduce(|(x, j), (y, k)| (x * y, j + k))?;
+            return Some(shifted(&product, &exponent));
         }
         (Function::GammaBetween, &[s, from, to]) if is_zero(from) => {
             return (s.re.low > 0).then(|| arb(Routine::LowerGamma, &[s, to]))?;
@@ -73,37 +83,60 @@ pub(super) fn value(
         (Function::Sn | Function::Cn | Function::Dn, &[u, m]) => {
             return jacobi(function, u, m, bits);
         }
-        (Function::Zeta, &[s]) if s.im.largest() > ZETA_ARGUMENT => return None,
-        (Function::Exp, _) => Routine::Exp,
-        (Function::Ln, _) => Routine::Ln,
-        (Function::Sin, _) => Routine::Sin,
-        (Function::Cos, _) => Routine::Cos,
-        (Function::Erf, _) => Routine::Erf,
-        (Function::Erfc, _) => Routine::Erfc,
-        (Function::Erfi, _) => Routine::Erfi,
-        (Function::Gamma, _) => Routine::Gamma,
-        (Function::LogGamma, _) => Routine::LogGamma,
-        (Function::Digamma, _) => Routine::Digamma,
-        (Function::Zeta, _) => Routine::Zeta,
-        (Function::Polylog, _) => Routine::Polylog,
-        (Function::BesselJ | Function::BesselJv, _) => Routine::BesselJ,
-        (Function::BesselY, _) => Routine::BesselY,
-        (Function::BesselI, _) => Routine::BesselI,
-        (Function::BesselK, _) => Routine::BesselK,
-        (Function::AiryAi, _) => Routine::AiryAi,
-        (Function::AiryBi, _) => Routine::AiryBi,
-        (Function::UpperGamma, _) => Routine::UpperGamma,
-        (Function::Ei | Function::PrincipalEi, _) => Routine::Ei,
-        (Function::ExpIntegral, _) => Routine::ExpIntegral,
-        (Function::Si, _) => Routine::Si,
-        (Function::Ci, _) => Routine::Ci,
-        (Function::Hyp0F1, _) => Routine::Hyp0F1,
-        (Function::Hyp1F1, _) => Routine::Hyp1F1,
-        (Function::HyperU, _) => Routine::HyperU,
-        (Function::Hyp2F1, _) => Routine::Hyp2F1,
+        // The terms after the first sum to less than 2^(1 − Re s).
+        (Function::Zeta, &[s]) if s.re.low > bits + 64 => {
+            return Some(s.int(1).widened(&s.re.int(1).scaled(-(bits as i32) - 63), false));
+        }
+        (Function::Zeta, &[s]) if s.largest() > ZETA_ARGUMENT => return None,
+        _ => {}
+    }
+    arb(routine(function)?, arguments)
+}
+
+/// The value as a box and a power of two, where one routine gives it.
+pub(super) fn scaled(
+    function: Function,
+    arguments: &[&ComplexInterval],
+    bits: u32,
+) -> Option<(ComplexInterval, Integer)> {
+    match (function, arguments) {
+        (Function::E1, &[z]) => evaluate_scaled(Routine::ExpIntegral, &[&z.int(1), z], bits),
+        (Function::Ei, &[z]) if !z.is_real() => None,
+        _ => evaluate_scaled(routine(function)?, arguments, bits),
+    }
+}
+
+fn routine(function: Function) -> Option<Routine> {
+    Some(match function {
+        Function::Exp => Routine::Exp,
+        Function::Ln => Routine::Ln,
+        Function::Sin => Routine::Sin,
+        Function::Cos => Routine::Cos,
+        Function::Erf => Routine::Erf,
+        Function::Erfc => Routine::Erfc,
+        Function::Erfi => Routine::Erfi,
+        Function::Gamma => Routine::Gamma,
+        Function::LogGamma => Routine::LogGamma,
+        Function::Digamma => Routine::Digamma,
+        Function::Zeta => Routine::Zeta,
+        Function::Polylog => Routine::Polylog,
+        Function::BesselJ | Function::BesselJv => Routine::BesselJ,
+        Function::BesselY => Routine::BesselY,
+        Function::BesselI => Routine::BesselI,
+        Function::BesselK => Routine::BesselK,
+        Function::AiryAi => Routine::AiryAi,
+        Function::AiryBi => Routine::AiryBi,
+        Function::UpperGamma => Routine::UpperGamma,
+        Function::Ei | Function::PrincipalEi => Routine::Ei,
+        Function::ExpIntegral => Routine::ExpIntegral,
+        Function::Si => Routine::Si,
+        Function::Ci => Routine::Ci,
+        Function::Hyp0F1 => Routine::Hyp0F1,
+        Function::Hyp1F1 => Routine::Hyp1F1,
+        Function::HyperU => Routine::HyperU,
+        Function::Hyp2F1 => Routine::Hyp2F1,
         _ => return None,
-    };
-    arb(routine, arguments)
+    })
 }
 
 pub(super) fn slope(function: Function, z: &ComplexInterval) -> Option<ComplexInterval> {
@@ -191,25 +224,21 @@ fn inverse_erf(z: &ComplexInterval) -> Option<ComplexInterval> {
     };
     // The inverse on a box, given its value at one point of that.
     let extend = |over: &ComplexInterval, known: &ComplexInterval| {
-        let [value, unique] = over.invert(&with_slope, known, 0)?;
-        unique.encloses(known).then_some(value)
+        over.invert(&with_slope, known, 0).filter(|inverse| inverse.is_alone_with(known))
+    };
+    // The value on a part of a box, given the inverse on the whole.
+    let narrow = |part: &ComplexInterval, whole: Inverse| {
+        let Inverse { values, .. } = part.invert(&with_slope, &whole.values, 0)?;
+        whole.is_alone_with(&values).then_some(values)
     };
     let (mut reached, mut stride, mut known) = (0.0_f64, 1.0, on_axis(&centre.re)?);
     for _ in 0..CONTINUATION_STEPS {
         let next = (reached + stride).min(1.0);
         let along = extend(&at(reached).hull(&at(next)), &known);
-        let end = along.and_then(|along| {
-            let [value, _] = at(next).invert(&with_slope, &along, 0)?;
-            along.encloses(&value).then_some(value)
-        });
-        match end {
+        match along.and_then(|along| narrow(&at(next), along)) {
             Some(end) if next == 1.0 => {
-                let beside = (z.re.width().max(&z.im.width()) + (z.largest() >> (bits - 16))) * 2;
-                let [value, _] = z.invert(&with_slope, &end, 0)?;
-                let around = extend(&z.widened(&Interval::exactly(&beside, bits), false), &end);
-                return around
-                    .filter(|around| around.encloses(&value))
-                    .map(|_| value.aimed_at(bits));
+                let margin = Interval::exactly(&(z.largest() >> (bits / 2)), bits);
+                return Some(narrow(z, extend(&z.widened(&margin, false), &end)?)?.aimed_at(bits));
             }
             Some(end) => (reached, known, stride) = (next, end, 1.5 * stride),
             None => stride /= 2.0,

@@ -3,14 +3,14 @@
 //! Arb gives a finite ball across a cut, and no reason with an infinite one. So the table's singular
 //! points and cuts are checked here, before it is called.
 
-use super::functions::{self, Argument};
-use crate::enclosure::function::{Axis, Singularity};
+use rug::{Float, Integer};
+
+use super::functions;
+use crate::enclosure::function::{Argument, Axis, Singularity};
 use crate::enclosure::{ComplexInterval, Fault, Function, Interval};
 
 /// The most bits in the whole part of any argument. Arb reduces an angle with as many more.
 const ARGUMENT_BITS: i32 = 1 << 14;
-/// Below 2 to this power an argument has underflowed. Arb's series would be as long as its exponent.
-const LEAST_EXPONENT: i32 = -(1 << 24);
 /// Saves time: beyond this precision MPFR's elementary functions are about as quick as Arb's.
 const ELEMENTARY_BITS: u32 = 1 << 12;
 
@@ -52,18 +52,14 @@ fn worst_contact(function: Function, arguments: &[&ComplexInterval]) -> Contact 
     contacts.fold(Contact::Clear, |worst, next| if next > worst { next } else { worst })
 }
 
-/// A fault if an argument is too large or too small for Arb to be quick.
+/// A fault if an argument is too large for Arb to be quick.
 fn beyond_range(function: Function, arguments: &[&ComplexInterval]) -> Option<ComplexInterval> {
     arguments.iter().enumerate().find_map(|(index, z)| {
-        let exceeds = |size: rug::Float| match functions::kind_of_argument(function, index) {
-            Argument::UpTo(limit) => size > limit,
-            Argument::Any => {
-                !size.is_finite() || size.get_exp().is_some_and(|bits| bits > ARGUMENT_BITS)
-            }
+        let exceeds = |size: Float| match functions::largest_parameter(function, index) {
+            Some(limit) => size > limit,
+            None => !size.is_finite() || size.get_exp().is_some_and(|bits| bits > ARGUMENT_BITS),
         };
-        let is_tiny = z.largest().get_exp().is_some_and(|bits| bits < LEAST_EXPONENT);
-        (exceeds(z.largest()) || is_tiny)
-            .then(|| z.failing(Fault::Unsupported.certain_if(is_tiny || exceeds(z.least()))))
+        exceeds(z.largest()).then(|| z.failing(Fault::Unsupported.certain_if(exceeds(z.least()))))
     })
 }
 
@@ -84,7 +80,7 @@ impl ComplexInterval {
         if let Some(refusal) = beyond_range(function, arguments) {
             return refusal;
         }
-        let is_on_cut = |(column, z): (&crate::enclosure::function::Argument<Function>, &&Self)| {
+        let is_on_cut = |(column, z): (&Argument<Function>, &&Self)| {
             let contacts = || column.singularities(false).iter().map(|each| self::contact(z, each));
             contacts().any(|it| it == Contact::AlongCut)
                 && !contacts().any(|it| it == Contact::AtPoint)
@@ -102,6 +98,17 @@ impl ComplexInterval {
             }
             None => fault(Fault::Unsupported, false),
         }
+    }
+
+    /// A value that is beyond MPFR's range, as a box and a power of two.
+    pub(in crate::enclosure) fn vast_by_arb(
+        function: Function,
+        arguments: &[&Self],
+    ) -> Option<(Self, Integer)> {
+        let bits = arguments.iter().map(|z| z.bits()).max()?;
+        let is_fit = worst_contact(function, arguments) <= Contact::AlongCut
+            && beyond_range(function, arguments).is_none();
+        is_fit.then(|| functions::scaled(function, arguments, bits))?
     }
 
     /// A derivative that is no function of the language.
@@ -132,7 +139,7 @@ fn narrow_by_arb(function: Function, arguments: &[&ComplexInterval]) -> Option<C
     let z = arguments[arguments.len() - 1];
     let is_elementary = function.row().cost <= 1.0;
     let is_narrow =
-        |x: &Interval| x.is_thin() || x.width() << 20 < z.least().min(&rug::Float::with_val(2, 1));
+        |x: &Interval| x.is_thin() || x.width() << 20 < z.least().min(&Float::with_val(2, 1));
     let pays = functions::is_shared(function)
         && function != Function::Sn
         && (!is_elementary || z.bits() <= ELEMENTARY_BITS)

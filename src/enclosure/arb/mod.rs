@@ -4,6 +4,8 @@
 #[cfg(not(feature = "flint"))]
 mod absent;
 #[cfg(feature = "flint")]
+mod degenerate;
+#[cfg(feature = "flint")]
 mod foreign;
 #[cfg(feature = "flint")]
 mod functions;

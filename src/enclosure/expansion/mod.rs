@@ -14,6 +14,7 @@ mod constant;
 mod ends;
 mod form;
 mod frame;
+mod hypergeometric;
 mod mirror;
 mod piecewise;
 mod pointwise;

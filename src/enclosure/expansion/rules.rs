@@ -21,6 +21,7 @@ impl Expansion {
         let plain = || Self::pointwise_call(function, arguments);
         if let Some(frame) = arguments.iter().find_map(|argument| argument.frame())
             && let Some(result) = Self::branch(function, arguments)
+                .or_else(|| Self::hypergeometric(function, arguments))
         {
             return result.or_real(frame, || plain().value().into_owned());
         }

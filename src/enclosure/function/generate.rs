@@ -37,6 +37,7 @@ macro_rules! table {
     ($type:ty: $(
         $variant:ident $arguments:tt $value:ident $enclosure:expr, [$($name:literal $derivative:expr),+]
     )*) => {
+        #[allow(clippy::useless_conversion, reason = "one row serves both types")]
         impl $type {
             /// The value of a function.
             pub(crate) fn enclose(function: Function, arguments: &[&Self]) -> Self {

@@ -216,7 +216,7 @@ table! {
         derivative: (z.bessel_j_of_order(&(n - 1)) - z.bessel_j_of_order(&(n + 1))) / 2;
     }
     Sn [u, m] -> f {
-        names: [Plain("sn")], domain: Line, cost: 16.0,
+        names: [Plain("sn")], domain: Line, cost: SERIES,
         enclosure: u.sn_of_parameter(m), rule: Rule::Plain,
         "u": Any, singular: &[], steep: Wave,
         derivative: Self::by_arb(Cn, &[u, m]) * Self::by_arb(Dn, &[u, m]);

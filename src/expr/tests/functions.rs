@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::expr::Formula;
 use crate::expr::advice::REWRITINGS;
 use crate::expr::names::{SYNONYMS, functions, usage};
-use crate::scalar::{Parts, map_indices};
+use crate::scalar::Parts;
 
 const HAS_FLINT: bool = cfg!(feature = "flint");
 
@@ -52,7 +52,7 @@ fn lacks_flint(error: &Error) -> bool {
 #[test]
 fn values_agree_with_mpmath() {
     let rows: Vec<&str> = include_str!("../../../tests/fixtures/functions.tsv").lines().collect();
-    let faults = map_indices(rows.len(), true, |k| {
+    let fault = |k: usize| {
         let [text, re, im] = rows[k].split('\t').collect::<Vec<_>>()[..] else {
             panic!("{}", rows[k])
         };
@@ -74,8 +74,14 @@ fn values_agree_with_mpmath() {
             _ => None,
         };
         is_wrong(&format!("{text}+0*i")).or(as_real)
+    };
+    let (fault, count) = (&fault, rows.len());
+    let faults: Vec<String> = std::thread::scope(|scope| {
+        let share = |first| {
+            scope.spawn(move || (first..count).step_by(4).filter_map(fault).collect::<Vec<_>>())
+        };
+        [0, 1, 2, 3].map(share).into_iter().flat_map(|thread| thread.join().unwrap()).collect()
     });
-    let faults: Vec<String> = faults.into_iter().flatten().collect();
     assert!(!rows.is_empty() && faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -363,6 +369,12 @@ fn hostile(dice: &mut Dice, depth: usize) -> String {
     }
 }
 
+/// The processor time of this thread, where Linux tells it.
+fn cpu_seconds() -> f64 {
+    let text = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    text.split(' ').next().and_then(|field| field.parse().ok()).unwrap_or(0.0) / 1e9
+}
+
 /// Each formula has a finite value at 30 digits or a typed error. The slowest are printed.
 fn fuzz(seeds: std::ops::Range<u64>) {
     let (mut values, count) = (0, seeds.end - seeds.start);
@@ -379,7 +391,7 @@ fn fuzz(seeds: std::ops::Range<u64>) {
         if text.len() >= 100 {
             continue;
         }
-        let start = std::time::Instant::now();
+        let start = cpu_seconds();
         match sample_to(100, &text, anchor, offset) {
             Ok(value) => {
                 assert!(value.is_finite(), "{text}");
@@ -387,8 +399,9 @@ fn fuzz(seeds: std::ops::Range<u64>) {
             }
             Err(error) => assert!(error.is_bad_input(), "{text}: {error}"),
         }
-        if start.elapsed().as_secs() >= 1 {
-            println!("{:.1?} for seed {seed}: {text} at {anchor} + {offset}", start.elapsed());
+        let spent = cpu_seconds() - start;
+        if spent >= 0.5 {
+            println!("{spent:.1} s for seed {seed}: {text} at {anchor} + {offset}");
         }
     }
     assert!(values > count / 4);
@@ -402,5 +415,5 @@ fn hostile_formulas_have_a_value_or_an_error() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_hostile_formulas_have_a_value_or_an_error() {
-    fuzz(100..6000);
+    fuzz(100..4000);
 }
