@@ -187,7 +187,10 @@ fn call(routine: Routine, arguments: &[&ComplexInterval], bits: u32) -> Option<B
     }
     // This fails only while the thread is ending.
     let _ = CACHES.try_with(|_| ());
-    let balls: Vec<Ball> = arguments.iter().map(|argument| Ball::round(argument)).collect();
+    let mut balls: Vec<Ball> = arguments.iter().map(|argument| Ball::round(argument)).collect();
+    if let Some(z) = routine.off_axis(arguments[arguments.len() - 1], bits) {
+        balls[arguments.len() - 1] = Ball::round(&z);
+    }
     let at = |index: usize| &raw const balls[index].0;
     let mut results: [Ball; 4] = std::array::from_fn(|_| Ball::zero());
     let [y, second, third, fourth] = results.each_mut().map(|ball| &raw mut ball.0);
