@@ -120,6 +120,21 @@ impl<'a, T: Real> Fitter<'a, T> {
         domains.into_iter().enumerate().map(survey).collect()
     }
 
+    /// The same, all with one scale for their tolerance.
+    pub(super) fn surveys_on_one_scale<'s>(
+        &self,
+        source: &'s Source<'s, T>,
+        budget: &'s Budget<'s>,
+        domains: Vec<Domain<T>>,
+        weighting: &Weighting<T>,
+    ) -> Result<Vec<Survey<'s, T>>> {
+        let mut surveys = self.surveys(source, budget, domains, weighting)?;
+        let scale = Size::largest(surveys.iter().map(|survey| survey.scale));
+        surveys.iter_mut().for_each(|survey| survey.scale = scale);
+
+        Ok(surveys)
+    }
+
     /// All pieces, with one scale for their tolerance.
     pub(crate) fn approximant<V: Value<Real = T>>(
         &self,
@@ -128,9 +143,7 @@ impl<'a, T: Real> Fitter<'a, T> {
         domains: Vec<Domain<T>>,
         weighting: &Weighting<T>,
     ) -> Result<Approximant<V>, FitError<V>> {
-        let mut surveys = self.surveys(source, budget, domains, weighting)?;
-        let scale = Size::largest(surveys.iter().map(|survey| survey.scale));
-        surveys.iter_mut().for_each(|survey| survey.scale = scale);
+        let mut surveys = self.surveys_on_one_scale(source, budget, domains, weighting)?;
         let fitted = surveys.iter_mut().map(|survey| self.piece(survey)).collect::<Result<_>>()?;
         assemble(fitted, budget.used())
     }

@@ -3,14 +3,22 @@
 use crate::approximant::{Domain, End, Piece};
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
-use crate::sample::{Guide, optional};
-use crate::scalar::{Bits, Depth, Ratio, Real, Size};
+use crate::sample::{Guide, Survey, differences, optional};
+use crate::scalar::{Bits, Depth, Parts, Ratio, Real, Size};
 
 /// An approximant that is this far beyond its tolerance at a point is wrong, whatever rounding adds.
 const PLAINLY_WRONG: Bits = Bits(2.0);
 /// A landmark is approached in steps of this factor in the depth, from the last bit down to this depth.
 const STRIDE: f64 = 1.5;
 const DEEPEST: Depth = Depth(700.0);
+
+/// Saves samples: so many points are tested for roughness, by differences of this order on so many steps to a node.
+const TESTED_POINTS: usize = 24;
+const ORDER: i64 = 8;
+const STEPS_PER_NODE: i64 = 16;
+/// A point is rough if they are this far above the target, and fall by less than this when the step is quartered.
+const PLAINLY_ROUGH: Bits = Bits(6.0);
+const SMOOTH_FALL: Bits = Bits(12.0);
 
 /// The largest error of a piece on both sides of a point, at the distances that no grid can tell from it.
 fn error_beside<T: Real>(piece: &Piece<T>, guide: &dyn Guide<T>, point: &End<T>) -> Result<Size> {
@@ -54,6 +62,39 @@ pub(super) fn check<T: Real>(
         }
     }
     Ok(())
+}
+
+/// Whether one of these points is too rough for any series of up to `max_degree` to meet the tolerance.
+///
+/// On a step far below the spacing of its nodes, a series has no differences to speak of. So those of
+/// `f` are errors, unless they fall as a smooth function's do.
+pub(super) fn is_beyond_any_series<T: Real>(
+    survey: &Survey<T>,
+    points: &[End<T>],
+    max_degree: usize,
+    tolerance: Ratio,
+) -> Result<bool> {
+    let domain = &survey.sampler.domain;
+    for point in points.iter().step_by(points.len().div_ceil(TESTED_POINTS).max(1)) {
+        let Site { side, distance } = domain.site(domain.distances_of(&point.value));
+        let level = |quarterings: i64| -> Result<Size> {
+            let step =
+                distance.clone().over(STEPS_PER_NODE * max_degree as i64).ldexp(-2 * quarterings);
+            let site = |k: i64| Site {
+                side,
+                distance: step.clone().times(2 * k + 1).ldexp(-1) + &distance,
+            };
+            let probes = optional(
+                survey.sampler.probes(&Vec::from_iter((-ORDER / 2 - 1..=ORDER / 2).map(site))),
+            )?;
+            let values = probes.into_iter().flatten().map(|probe| probe.value).collect();
+            Ok(Size::largest(differences(values, ORDER as usize).iter().map(Parts::size)))
+        };
+        if level(1)? > (survey.scale + tolerance + PLAINLY_ROUGH).max(level(0)? - SMOOTH_FALL) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The same error, with the exact breakpoints that would remove it.

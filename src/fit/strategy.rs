@@ -5,7 +5,7 @@ use super::{FitError, Fitter, Preference, Settings, Standard, landmarks};
 use crate::approximant::{Approximant, Domain};
 use crate::error::{Error, Result};
 use crate::sample::{Budget, Source, Splitter, Weighting};
-use crate::scalar::{Real, Value};
+use crate::scalar::{Real, Size, Value};
 
 struct Strategy<'a, T> {
     fitter: Fitter<'a, T>,
@@ -60,6 +60,13 @@ impl<T: Real> Strategy<'_, T> {
 
     /// The paper's method on the caller's pieces, and breakpoints only if that fails.
     fn by_the_paper<V: Value<Real = T>>(&self) -> Result<Approximant<V>, FitError<V>> {
+        if self.is_sure_to_split().unwrap_or(false) {
+            match self.in_parts(None) {
+                Ok(Some(approximant)) => return Ok(approximant),
+                Err(error) if error.is_final() => return Err(error.into()),
+                _ => {}
+            }
+        }
         let failure = match self.unsplit(&self.fitter).and_then(|p| self.checked_at_landmarks(p)) {
             Err(failure) if self.may_lie_inside(failure.error()) => failure,
             outcome => return outcome,
@@ -82,6 +89,37 @@ impl<T: Real> Strategy<'_, T> {
             Err(error) => Err(failure.blamed(|_| error)),
             Ok(None) => Err(failure),
         }
+    }
+
+    /// Whether a formula is known to need breakpoints. Where samples are dear, that spares the long grids
+    /// which a peak would take before the singular point behind it showed.
+    fn is_sure_to_split(&self) -> Result<bool> {
+        let Fitter { settings, goal, reachable, .. } = &self.fitter;
+        let Some(guide) =
+            self.source.guide.filter(|_| T::SLOW && settings.may_split() && !goal.to_precision)
+        else {
+            return Ok(false);
+        };
+        let points = self
+            .domains
+            .iter()
+            .map(|domain| guide.breakpoints(domain, Size::ZERO))
+            .collect::<Result<Vec<_>>>()?;
+        if points.iter().all(Vec::is_empty) {
+            return Ok(false);
+        }
+        let surveys = self.fitter.surveys_on_one_scale(
+            self.source,
+            self.budget,
+            self.domains.clone(),
+            &Weighting::Detect,
+        )?;
+        for (survey, points) in surveys.iter().zip(points) {
+            if landmarks::is_beyond_any_series(survey, &points, goal.max_degree, *reachable)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The same approximant, unless it is wrong beside a point that the function knows to be singular or narrow.
