@@ -56,6 +56,15 @@ impl<T: Real> End<T> {
         End { value, exact: None }
     }
 
+    /// Whether it stands for a formula, other than a short decimal that is a short binary fraction too.
+    pub(crate) fn may_be_rounded(&self) -> bool {
+        let is_binary = |text: &str| {
+            text.len() <= 8
+                && text.parse::<f64>().is_ok_and(|x| x.abs() < 1e4 && (x * 16.0).fract() == 0.0)
+        };
+        self.exact.as_deref().is_some_and(|text| !is_binary(text))
+    }
+
     pub(crate) fn brief(&self) -> String {
         self.exact.as_ref().map_or_else(|| self.value.brief(), |text| text.to_string())
     }

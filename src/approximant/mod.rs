@@ -110,14 +110,16 @@ impl<V: Value> Approximant<V> {
         self.pieces[index].value_at(&site).map(V::from_parts)
     }
 
-    /// The value at `x` with its estimated error, which grows towards a blow-up.
+    /// The value at `x` with its estimated error, which grows towards a blow-up. It allows for the rounding of an exact end, from which `x` is measured.
     ///
     /// # Errors
     /// As for [`eval`](Approximant::eval).
     pub fn eval_estimate(&self, x: impl Borrow<V::Real>) -> Result<Estimate<V>> {
         let (index, site) = self.locate(x.borrow())?;
         let piece = &self.pieces[index];
-        Ok(Estimate::new(piece.value_at(&site)?, piece.error_at(&site)))
+        let value = piece.value_at(&site)?;
+        let error = piece.error_at(&site).plus(piece.end_rounding_at(&site, &value));
+        Ok(Estimate::new(value, error))
     }
 
     /// The value at a distance from a finite end, which may be far below the spacing of `x` there.

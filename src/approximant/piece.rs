@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Accuracy, Chart, Domain, NodeRange, Point, Weight};
 use crate::error::{Error, Result, Side};
 use crate::map::{Map, Site};
-use crate::scalar::{Depth, Parts, Ratio, Real, RealExt, Size, map_indices};
+use crate::scalar::{Bits, Depth, Parts, Ratio, Real, RealExt, Size, map_indices};
 use crate::series::Series;
 
 /// The function is altered only in about the first thirtieth of a sliver, so a quarter of its integral is ample.
@@ -117,7 +117,18 @@ impl<T: Real> Piece<T> {
         }
     }
 
-    /// The same, as if there were no slivers.
+    /// What the `value` at a site changes by if the nearer end is moved by its own rounding.
+    pub(super) fn end_rounding_at(&self, site: &Site<T>, value: &Parts<T>) -> Size {
+        let end = &self.domain.ends[site.side as usize];
+        if !end.may_be_rounded() {
+            return Size::ZERO;
+        }
+        let shift = end.value.spacing(self.domain.bits()).ldexp(-1) / &self.domain.width;
+        let moved = self.value_at(&Site { side: site.side, distance: shift + &site.distance });
+        moved.map_or(Size::ZERO, |moved| moved.distance(value) + Bits(1.0))
+    }
+
+    /// The estimated error, as if there were no slivers.
     pub(crate) fn series_error_at(&self, site: &Site<T>) -> Size {
         self.accuracy.error() + self.weight.ratio_at(site)
     }

@@ -105,7 +105,13 @@ impl<T: Real> Approach<'_, '_, T> {
         exponent: Option<&T>,
         noise: Size,
     ) -> Result<bool> {
-        let Some(values) = self.read(first, &self.spacing(), order + 2, exponent)? else {
+        let Some(values) = self.read(
+            first,
+            &self.spacing(),
+            if order > 2 { NOISE_POINTS } else { order + 2 },
+            exponent,
+        )?
+        else {
             return Ok(false);
         };
         let size = values[0].size();
@@ -203,6 +209,8 @@ impl<T: Real> Approach<'_, '_, T> {
         } else {
             (bits - self.caller.tolerance.accuracy()).min(bits * 0.5).0 as i64
         };
+        // High differences pass over rounding errors that repeat after a few numbers.
+        let order = if self.rounds_within()? { NOISE_ORDER / 4 } else { NOISE_ORDER };
         let mut least = spacing.ldexp(LEAST_SOFTENING.max(spare));
         while least.size() <= room {
             let measured_at =
@@ -210,7 +218,7 @@ impl<T: Real> Approach<'_, '_, T> {
             let exponent = self.rough_exponent(&measured_at)?;
             if T::fixed_bits().is_none()
                 || least.size() >= most
-                || self.is_smooth(&least, NOISE_ORDER, exponent.as_ref(), Size::ZERO)?
+                || self.is_smooth(&least, order, exponent.as_ref(), Size::ZERO)?
             {
                 return Ok(Some(Edge { exponent, softening: Some(least) }));
             }

@@ -232,8 +232,8 @@ mod precise {
             let Ok(p) = outcome.inspect_err(|failure| println!("{seed}: {failure}")) else {
                 return true;
             };
-            // Nearer than this, the rounding of a breakpoint to the working precision would show.
-            let worst = member.worst(&p, &shift, 1e-15, |x| member.at(&x.with_bits(600), &shift));
+
+            let worst = member.worst(&p, &shift, 1e-40, |x| member.at(&x.with_bits(600), &shift));
             assert!(
                 worst <= 1.0 && p.report().error() <= 1e-40,
                 "{seed}: {worst} times the estimate, for {member:?}"
