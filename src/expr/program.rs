@@ -159,7 +159,7 @@ impl Program {
     }
 
     /// Whether some step of the formula may jump.
-    pub(super) fn has_jumps(&self) -> bool {
+    pub(crate) fn has_jumps(&self) -> bool {
         let mut ops = self.code.iter().chain(self.constants.iter().flatten());
         ops.any(|op| matches!(op, Op::Call(function) if function.jumps()))
     }

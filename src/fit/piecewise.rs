@@ -62,9 +62,15 @@ impl<T: Real> Piecewise<'_, T> {
             } else {
                 vec![splitter.whole()]
             };
+            // A jump at an end of the piece is a breakpoint too, and a part has only the limit there.
+            let is_open = found[0].is_whole()
+                && splitter.has_jumps()
+                && matches!(failure, Some(Error::Unsettled { .. }));
+            let found =
+                if is_open { vec![splitter.part(splitter.domain().ends.clone())?] } else { found };
             parts.extend(found.into_iter().map(|part| (splitter, part)));
         }
-        if failure.is_some() && parts.len() == splitters.len() {
+        if failure.is_some() && parts.iter().all(|(_, part)| part.is_whole()) {
             return Ok(None);
         }
         let is_searched = parts.len() > splitters.len() && !splitters[0].is_guided();

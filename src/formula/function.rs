@@ -95,6 +95,10 @@ impl<V: Value> Guide<V::Real> for Landmarks<V> {
         Ok(points)
     }
 
+    fn has_jumps(&self) -> bool {
+        self.0.program().is_ok_and(|program| program.has_jumps())
+    }
+
     fn between(
         &self,
         ends: [End<V::Real>; 2],

@@ -51,6 +51,9 @@ pub(crate) trait Guide<T>: Send + Sync {
     /// The singular points and the centres of the narrow features within a piece, in order. Those where `|f|` is `negligible` may be left out.
     fn breakpoints(&self, domain: &Domain<T>, negligible: Size) -> Result<Vec<End<T>>>;
 
+    /// Whether it may jump, so that its value at an end need not be its limit there.
+    fn has_jumps(&self) -> bool;
+
     /// The piece between two points, and the function of its exact distances from them.
     fn between(&self, ends: [End<T>; 2], bits: u32) -> Result<(Domain<T>, Box<Call<'_, T>>)>;
 }

@@ -44,6 +44,17 @@ fn what_is_narrower_than_the_spacing_of_x_is_not_missed() {
 }
 
 #[test]
+fn a_jump_at_an_end_is_stated() {
+    check("x+floor(x)", "0 0.5 1-1e-30", &["0", "0.5", "1"], "1e-14");
+    for arguments in ["x+floor(x)", "floor(x) --on -1,1"] {
+        assert!(
+            run(&format!("fit {arguments}"), 0).out.contains("does not hold at x = 1"),
+            "{arguments}"
+        );
+    }
+}
+
+#[test]
 fn a_split_fit_is_plotted() {
     let folder = tempfile::tempdir().unwrap();
     for arguments in ["fit tan(x) --on -4,4", "fit x*log(x) --shortest", "roots abs(x-0.3)-0.1"] {

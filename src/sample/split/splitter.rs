@@ -77,6 +77,10 @@ impl<'a, T: Real> Splitter<'a, T> {
         self.caller.source.guide.is_some()
     }
 
+    pub(crate) fn has_jumps(&self) -> bool {
+        self.caller.source.guide.is_some_and(|guide| guide.has_jumps())
+    }
+
     /// The caller's piece itself.
     pub(crate) fn whole(&self) -> Part<'_, T> {
         Part::whole(&self.caller, self.count)
