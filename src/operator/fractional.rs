@@ -285,8 +285,9 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
             let error = sum.1.plus(sum.0.size() + rounding)
                 + constant.ratio()
                 + Ratio(whole.log2_abs() * order.to_f64());
-            let factor = whole.power(order) * &constant;
-            let value: Parts<T> = sum.0.map(|part| part * &factor);
+            // The whole power may underflow where its product with a blow-up does not.
+            let half = whole.power(&order.clone().ldexp(-1));
+            let value: Parts<T> = sum.0.map(|part| part * &half * &constant * &half);
             Ok((value, error))
         })
     }

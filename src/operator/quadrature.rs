@@ -27,6 +27,9 @@ const SPARE_BITS: Bits = Bits(32.0);
 const NEAR: Bits = Bits(4.0);
 /// A smooth factor is constant this many bits beyond the working precision from an end.
 const CONSTANT_BEYOND: u32 = 24;
+/// Saves samples: beyond its cut an operand is a pure power, which invites a Chebyshev rule that
+/// cannot converge. So a first try has at most this many times the operand's degree, and its bits.
+const USUAL_DEGREE: usize = 2;
 /// The highest degree of an integral that must be fitted: so many times the operand's, and more.
 const MOST_DEGREE: [usize; 2] = [16, 1 << 13];
 
@@ -176,6 +179,7 @@ pub(super) struct Quadrature<T> {
     /// For `[0, 1]` and for `[0, ∞)`.
     settings: [Settings<T>; 2],
     pub(super) tolerance: Ratio,
+    usual_degree: usize,
     pub(super) max_degree: usize,
     pub(super) bits: u32,
     is_complex: bool,
@@ -201,7 +205,8 @@ impl<T: Real> Quadrature<T> {
             })
         };
         let settings = [up_to(T::from_int(1, wide))?, up_to(infinity(wide))?];
-        Ok(Quadrature { settings, tolerance, max_degree, bits, is_complex })
+        let usual_degree = max_degree.min(USUAL_DEGREE * degree + wide as usize);
+        Ok(Quadrature { settings, tolerance, usual_degree, max_degree, bits, is_complex })
     }
 
     pub(super) fn zero(&self) -> Reading<T> {
@@ -241,7 +246,17 @@ impl<T: Real> Quadrature<T> {
                     Ok((Parts { re, im: Some(im) }.map(|x| x.with_bits(wide)), Size::ZERO))
                 };
                 let source = Source { is_closed: false, ..Source::new(&call, Access::Exact) };
-                let found = integrate::<Complex<T>>(settings, &settings.budget(), &source)?;
+                let attempt = |settings: &Settings<T>| {
+                    integrate::<Complex<T>>(settings, &settings.budget(), &source)
+                };
+                let found = match T::SLOW {
+                    true => attempt(&Settings {
+                        max_degree: Some(self.usual_degree),
+                        ..settings.clone()
+                    })
+                    .or_else(|_| attempt(settings)),
+                    false => attempt(settings),
+                }?;
                 let inherited = found.value.im.map_or(Size::ZERO, |envelope| envelope.size());
                 *total += &found.value.re;
                 sum.1 = sum.1.plus(found.error).plus(inherited + share);

@@ -24,13 +24,14 @@ type Case = (Operator, &'static str, &'static str, &'static str, &'static str);
 
 /// The first `QUICK` are those of the usual run.
 const QUICK: usize = 5;
-const CASES: [Case; 24] = [
+const CASES: [Case; 25] = [
     (Integral("4/3"), "sqrt(x)", "0 2", "gamma(3/2)*x^(11/6)/gamma(17/6)", UNIT),
     (Convolve("sqrt(x)", "0 2"), "log(x)", "0 2", "2/9*x^(3/2)*(3*log(4*x)-8)", UNIT),
     (Caputo("1/2"), "exp(x)", "0 1", "exp(x)*erf(sqrt(x))", UNIT),
     (Hilbert, "sqrt(1-x^2)", "-1 1", "x", BOTH_SIDES),
     (Inverse, "x^2", "0 1", "sqrt(x)", UNIT),
     (Integral("0.1"), "x^(-0.3)", "0 1", "gamma(0.7)/gamma(0.8)*x^(-0.2)", UNIT),
+    (Integral("1.9"), "1/sqrt(x)", "0 1", "sqrt(pi)/gamma(2.4)*x^1.4", UNIT),
     (Integral("1/2"), "log(x)", "0 1", "2*sqrt(x/pi)*(log(4*x)-2)", UNIT),
     (Integral("-1/2"), "sqrt(x)", "0 1", "sqrt(pi)/2", UNIT),
     (Integral("-1.3"), "x^2", "0 1", "2*x^0.7/gamma(1.7)", SHARES),
