@@ -100,7 +100,17 @@ impl Cover<'_> {
             let gap = |tile: &Tile| (tile.reach() - failed.reach()).abs();
             tiles.sort_by_key(|tile| (tile.zone.side != failed.zone.side, gap(tile).to_bits()));
         }
+        // One box or one point settles most columns, and shows most failures before any is halved.
         let (mut most, mut done) = (Float::new(2), 0);
+        let glances = map_indices(tiles.len(), true, |k| self.glance(tiles[k]));
+        let mut unsettled = Vec::new();
+        for (tile, glance) in tiles.into_iter().zip(glances) {
+            match glance? {
+                Some(bound) => most = if bound > most { bound } else { most },
+                None => unsettled.push(tile),
+            }
+        }
+        let tiles = unsettled;
         while done < tiles.len() {
             let batch = &tiles[done..tiles.len().min(done + done.clamp(2, BATCH))];
             let allowance = HALVINGS.min(*spare);
@@ -140,17 +150,28 @@ impl Cover<'_> {
         tiles
     }
 
-    /// The bound on a column. For a real function the lower half is the mirror image of the upper.
-    fn column(&self, upper: Tile, spare: &mut usize) -> Result<Float, Obstacle> {
+    /// The bound on a column, by one way. For a real function the lower half is the mirror image of
+    /// the upper.
+    fn by(&self, upper: Tile, way: Way, depth: u32, spare: &mut usize) -> Result<Float, Obstacle> {
         let lower = (!self.subject.is_real()).then_some(Tile { im: [-self.radius, 0.0], ..upper });
-        let by = |way: Way, depth: u32, spare: &mut usize| -> Result<Float, Obstacle> {
-            let most = self.refine(upper, way, depth, spare)?;
-            let other = lower.map(|lower| self.refine(lower, way, depth, spare)).transpose()?;
-            Ok(other.filter(|other| *other > most).unwrap_or(most))
-        };
-        if let Ok(bound) = by(Way::Plain, 0, spare) {
-            return Ok(bound);
+        let most = self.refine(upper, way, depth, spare)?;
+        let other = lower.map(|lower| self.refine(lower, way, depth, spare)).transpose()?;
+        Ok(other.filter(|other| *other > most).unwrap_or(most))
+    }
+
+    /// The bound on a column if it needs no halving, or an obstacle if its tip is too large.
+    fn glance(&self, tile: Tile) -> Result<Option<Float>, Obstacle> {
+        let ways = [Way::Plain, Way::Expanded];
+        match ways.into_iter().find_map(|way| self.by(tile, way, 0, &mut 0).ok()) {
+            None if self.is_too_large(tile, Way::Expanded) => {
+                Err(Obstacle { tile, fault: None, is_final: true })
+            }
+            found => Ok(found),
         }
+    }
+
+    /// The bound on a column that has to be halved.
+    fn column(&self, upper: Tile, spare: &mut usize) -> Result<Float, Obstacle> {
         let Spot { distance, log, .. } = self.spot(upper.tip());
         let is_far = distance.least() > PLAIN_DISTANCE
             && log.map_or(distance.strict_sign() > 0, |log| log.im().largest() < PLAIN_TURN);
@@ -161,7 +182,7 @@ impl Cover<'_> {
         {
             let mut left = allowance.min(*spare);
             *spare -= left;
-            let found = by(way, DEPTH, &mut left);
+            let found = self.by(upper, way, DEPTH, &mut left);
             *spare += left;
             match found {
                 Err(obstacle) if !obstacle.is_final => obstacles.push((left > 0, obstacle)),
@@ -190,14 +211,15 @@ impl Cover<'_> {
             return Err(Obstacle { tile, fault, is_final: false });
         }
         // A point may show that no box would do. After a fault that is seldom so, and is seldom asked.
-        let is_too_large = |size: Float| size * 4_u32 > self.allowed;
-        if (fault.is_none() || depth % 4 == 1)
-            && self.least(tile.tip(), way).is_some_and(is_too_large)
-        {
+        if (fault.is_none() || depth % 4 == 1) && self.is_too_large(tile, way) {
             return Err(Obstacle { tile, fault: None, is_final: true });
         }
         *spare -= 1;
-        let [first, second] = tile.halves();
+        // The half that is farther from the axis is the likelier to fail.
+        let [mut first, mut second] = tile.halves();
+        if tile.im[1] > 0.0 {
+            std::mem::swap(&mut first, &mut second);
+        }
         let first = self.refine(first, way, depth - 1, spare)?;
         let second = self.refine(second, way, depth - 1, spare)?;
         Ok(if first > second { first } else { second })
@@ -230,7 +252,7 @@ impl Cover<'_> {
         self.sizes(tile, way).map(|sizes| sizes.largest())
     }
 
-    fn least(&self, tile: Tile, way: Way) -> Option<Float> {
-        self.sizes(tile, way).ok().map(|sizes| sizes.least())
+    fn is_too_large(&self, tile: Tile, way: Way) -> bool {
+        self.sizes(tile.tip(), way).is_ok_and(|sizes| sizes.least() * 4_u32 > self.allowed)
     }
 }

@@ -127,7 +127,9 @@ impl Comparison<'_> {
             let finite = worst.log.is_finite();
             let middle = if finite { worst.log.midpoint() } else { (&high * 2 - 1).midpoint() };
             let middle = Interval::exactly(&middle, bits);
-            let is_tight = |seen: f64| worst.distance.is_ok() && worst.size() <= seen + 0.5;
+            // The longer it takes, the less is asked: from half a bit to two and a half.
+            let slack = (0.5 + division as f64 / 16.0).min(2.5);
+            let is_tight = |seen: f64| worst.distance.is_ok() && worst.size() <= seen + slack;
             if !is_tight(seen) {
                 let probe = self.stretch(middle.clone());
                 if probe.distance.is_ok() && probe.size() > witness.size() {
