@@ -53,7 +53,9 @@ fn a_certificate_states_its_weight() {
 
 #[test]
 fn a_jump_at_an_end_is_an_exception_to_the_claim() {
-    assert_eq!(json(&run("certify x+floor(x) --digits 8 --json", 0))["exceptions"][0], "1");
+    run("fit x --digits 8 -o line-for-jump.json", 0);
+    let object = json(&run("certify x+floor(x) --check line-for-jump.json --json", 0));
+    assert_eq!(object["exceptions"], serde_json::json!(["1"]));
 }
 
 #[test]
