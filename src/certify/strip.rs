@@ -99,6 +99,11 @@ impl Cover<'_> {
         if let Some(Obstacle { tile: failed, .. }) = earlier {
             let gap = |tile: &Tile| (tile.reach() - failed.reach()).abs();
             tiles.sort_by_key(|tile| (tile.zone.side != failed.zone.side, gap(tile).to_bits()));
+            if let Some(&nearest) = tiles.first()
+                && self.glance(nearest)?.is_none()
+            {
+                self.column(nearest, spare)?;
+            }
         }
         // One box or one point settles most columns, and shows most failures before any is halved.
         let (mut most, mut done) = (Float::new(2), 0);
