@@ -224,6 +224,16 @@ impl<'a> Arm<'a> {
         Expansion::distance(Frame::from_log(log.into(), self.terms()))
     }
 
+    /// Whether an expansion shows the function to be exactly zero for `0 < d ≤ ½`. One sample spares
+    /// most functions the trouble.
+    pub(super) fn is_zero(&self) -> bool {
+        let (Lines { exact, real, .. }, half) = (&*self.first, Float::with_val(2, 0.5));
+        let sample = self.subject.enclose(&real.x(&Interval::new(0.375, BOX_BITS)));
+        let throughout =
+            || self.subject.expand(&exact.x(&self.distances(&Float::new(2), &half, BOX_BITS)));
+        sample.is_ok_and(|f| f.least().is_zero()) && throughout().is_ok_and(|f| f.is_zero())
+    }
+
     pub(super) fn refusal(&self, d: &Interval, reason: String) -> Error {
         Error::Unproved { place: self.first.describe(self.end, d), reason }
     }

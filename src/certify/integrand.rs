@@ -45,7 +45,7 @@ impl Span {
     pub(super) fn point(&self, numerator: u32, halvings: u32) -> Float {
         let [low, high] = &self.0;
         let bits = low.prec().max(high.prec()) + halvings + 2;
-        Float::with_val(bits, low + (Float::with_val(bits, high - low) * numerator >> halvings))
+        Float::with_val(bits, low + ((Float::with_val(bits, high - low) * numerator) >> halvings))
     }
 
     /// Two spans that share a bound. A tail gives up a stretch as long as the way to it.

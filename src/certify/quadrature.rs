@@ -109,7 +109,7 @@ pub(crate) fn integrate(
     }
     let is_real = arms.iter().all(|(arm, _)| arm.subject.is_real() && arm.roughly().is_real());
     let new = |(arm, direction)| Integrand::new(arm, direction, &work);
-    let integrands: Vec<_> = arms.into_iter().map(new).collect();
+    let integrands: Vec<_> = arms.into_iter().filter(|(arm, _)| !arm.is_zero()).map(new).collect();
     let (mut ceiling, mut reached) = (f64::INFINITY, String::new());
     for _ in 0..ROUNDS {
         let (tolerance, scale) = (tolerance.0, f64::NEG_INFINITY);
@@ -298,7 +298,7 @@ impl Quadrature<'_> {
             let found = integrand.on_box(&ComplexInterval::new(&centre + axis(1), axis(-1)), span);
             let Ok(bound) = found.map(|value| value.largest()) else { break };
             let nodes = nodes_needed(span, ellipse, &bound, allowed);
-            if !(nodes < best.as_ref().map_or(4.0 * most, |best| best.0)) {
+            if nodes.is_nan() || nodes >= best.as_ref().map_or(4.0 * most, |best| best.0) {
                 break;
             }
             best = Some((nodes, ellipse, bound));

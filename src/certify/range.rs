@@ -186,7 +186,7 @@ impl<'a> Search<'a> {
             view.and_then(|view| view.slope).map_or(0, |slope| sign(&slope) * self.direction)
         };
         let (mut near, first) = (Float::with_val(bits.max(d.prec()), d), trend(d));
-        let beyond = |shift: u32| near.clone() + (near.clone() * first >> shift);
+        let beyond = |shift: u32| near.clone() + ((near.clone() * first) >> shift);
         let mut tries = (1..self.bits / 2 + GUARD_BITS).rev().step_by(4).map(beyond);
         let Some(mut far) =
             tries.find(|far| d.is_above_zero() && first != 0 && trend(far) != first)

@@ -96,7 +96,8 @@ impl Comparison<'_> {
         let sample = |j: i32| {
             let log =
                 ComplexInterval::from(&centre + (Interval::pi(bits) * j / degree).cos() * &half);
-            let is_narrow = |f: &ComplexInterval| (f - f).largest().log2_abs() < aim - 8.0;
+            let is_narrow =
+                |f: &ComplexInterval| f.re().width().max(&f.im().width()).log2_abs() < aim - 8.0;
             geometry
                 .plain(subject, side, &log.exp())
                 .ok()

@@ -84,7 +84,7 @@ impl Mirrored {
             (Re | Conjugate | RealValue, None) => value.clone(),
             (Modulus, None) => value.abs(),
             (Phase, None) => value.apply(Sign),
-            (Im, None) => value * 0,
+            (Im, None) => value.int(0),
             (Conjugate, Some(_)) => return Self::pair(image.clone(), value.clone()),
             (Phase, Some(_)) => return self.over(&self.continued(Modulus)),
             (Modulus, Some(_)) => (value * image).sqrt(),

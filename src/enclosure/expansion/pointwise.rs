@@ -56,7 +56,7 @@ impl Expansion {
     pub(crate) fn slope(&self) -> ComplexInterval {
         match &self.0 {
             Shape::Sloped(pair) => pair[1].clone(),
-            Shape::Constant(constant) => &*constant.value() * 0,
+            Shape::Constant(constant) if constant.flaw().is_none() => constant.value().int(0),
             _ => self.value().unknown(),
         }
     }

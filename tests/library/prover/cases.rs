@@ -82,6 +82,7 @@ const INSIDE: &str = "
     conj(x)*sign(x) | i 2*i | 0 3/2
     exp(x) | 0 -inf | -1
     x | 1 1 | 0
+    log(x)*((x-1)+(1-x)) | 0 1 | 0
     1/x | 1 i -1 -i 1 | 0 2*pi
     sqrt(x) | -1-i -1+i | 0 4/3*(1+2^(3/4)*sin(9*pi/8))
     re(x) | 0 1+i | 1/2 1/2
