@@ -10,7 +10,7 @@ use crate::fit::{FitError, approximate};
 use crate::fit::{MUCH_SHORTER, Settings};
 #[cfg(feature = "rug")]
 use crate::formula::{self, Bound, Roots};
-use crate::integrate::{batch, integrate_closure};
+use crate::integrate::{batch, integrate_closure, integrate_quickly};
 use crate::sample::{Access, Output, Reading, Source, reading};
 use crate::scalar::{Real, Value};
 
@@ -84,6 +84,11 @@ impl<T: Real> Fit<T> {
         call: impl Fn(&Point<T>) -> Result<Reading<T>> + Sync,
         access: Access,
     ) -> Result<Estimate<V>> {
+        if !V::COMPLEX
+            && let Some(total) = integrate_quickly(&self.0, &call, access)?
+        {
+            return Ok(total.estimate());
+        }
         let (source, batch) = (Source::new(&call, access), batch(&call, V::COMPLEX));
         integrate_closure::<V>(&self.0, &source, &batch)
     }

@@ -9,7 +9,7 @@ use crate::expr::{Formula, Plain};
 use crate::fit::{Intervals, Settings};
 use crate::integrate::{Function, Reader, Total, along_runs};
 use crate::sample::Budget;
-use crate::scalar::{Bits, Kernel, Parts, Real, Value};
+use crate::scalar::{Bits, Parts, Real, Value};
 
 /// Guards correctness: constants may hide a divergent term for this many times the bits of the largest
 /// or smallest, so ends are followed that much further. It is at most the second.

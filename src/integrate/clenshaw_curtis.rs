@@ -32,13 +32,13 @@ pub(super) fn angles<T: Real>(degree: usize, bits: u32) -> Arc<Angles<T>> {
     cached([degree, 0, 0], bits, |_| true, make)
 }
 
-struct Weights<T> {
-    integral: Vec<T>,
+pub(super) struct Weights<T> {
+    pub(super) integral: Vec<T>,
     /// `cos kθ` for `k` from 0 to 3 up to the middle node, halved at both ends of that range.
-    cosines: [Vec<T>; 4],
+    pub(super) cosines: [Vec<T>; 4],
 }
 
-fn weights<T: Real>(degree: usize, bits: u32) -> Arc<Weights<T>> {
+pub(super) fn weights<T: Real>(degree: usize, bits: u32) -> Arc<Weights<T>> {
     let make = || {
         // The weights are the transform of the moments `∫Tₖ dt = 1/(1 − k²)`, for even `k`.
         let one = T::from_int(1, bits);

@@ -16,12 +16,19 @@ const SAME_RATIO: Bits = Bits(9.0);
 /// A piece must be this much wider than the spacing of the numbers for that to mean anything.
 const ROOM: Bits = Bits(24.0);
 
+type Values<T> = Result<Parts<Vec<T>>>;
+
 /// The values at many distances from an end of a piece, given its index.
-pub(crate) type Batch<'a, T> =
-    dyn Fn(&Domain<T>, usize, Side, Vec<T>) -> Result<Parts<Vec<T>>> + Sync + 'a;
+pub(crate) type Batch<'a, T> = dyn Fn(&Domain<T>, usize, Side, Vec<T>) -> Values<T> + Sync + 'a;
 
 #[inline]
-fn point<T: Real>(origin: T, width: &T, piece: usize, side: Side, distance: &T) -> Point<T> {
+pub(super) fn point<T: Real>(
+    origin: T,
+    width: &T,
+    piece: usize,
+    side: Side,
+    distance: &T,
+) -> Point<T> {
     let (near, far) = (distance.clone(), width.clone() - distance);
     match side {
         Side::Left => Point { x: origin + distance, distances: [near, far], piece },
@@ -41,7 +48,7 @@ fn length<T: Real>(domain: &Domain<T>) -> T {
 pub(crate) fn batch<T: Real>(
     call: impl Fn(&Point<T>) -> Result<Reading<T>> + Sync,
     is_complex: bool,
-) -> impl Fn(&Domain<T>, usize, Side, Vec<T>) -> Result<Parts<Vec<T>>> + Sync {
+) -> impl Fn(&Domain<T>, usize, Side, Vec<T>) -> Values<T> + Sync {
     move |domain, piece, side, distances: Vec<T>| {
         let (origin, length) = (domain.end(side), length(domain));
         let value =
@@ -67,6 +74,22 @@ pub(crate) fn batch<T: Real>(
         }
         Ok(values)
     }
+}
+
+/// The exponent, from −1 to 0, of the power that values at 1, 4 and 16 spacings from an end follow.
+/// With it comes the error of the integral beyond the first, as a share of the density there.
+pub(super) fn power_into_end<T: Real>(values: &[T]) -> Option<(T, Ratio)> {
+    let (ratio, bits) = (values[1].clone() / &values[0], Bits::of(values[0].bits()));
+    let drift = (values[2].clone() / &values[1] / &ratio).plus(-1).ratio();
+    let rounding = (bits - SAME_RATIO).tolerance();
+    if !(drift < rounding && ratio.is_above_zero()) {
+        return None;
+    } else if ratio.clone().plus(-1).ratio() < rounding {
+        return Some((ratio.int(0), Ratio::ZERO));
+    }
+    let exponent = ratio.clone().ln() / ratio.int(4).ln();
+    let slope = Some(exponent.to_f64() + 1.0).filter(|slope| (1e-3..1.0).contains(slope))?;
+    Some((exponent, drift.max(Ratio(2.0) - bits) - Ratio::of(slope * slope)))
 }
 
 /// An end beside which a closure of plain `x` has only numbers a spacing apart.
@@ -135,23 +158,12 @@ impl<'a, T: Real> Closure<'a, T> {
             Some(im) if im[0].clone().abs() > values.re[0].clone().abs() => im,
             _ => &values.re,
         };
-        let ratio = part[1].clone() / &part[0];
-        let drift = (part[2].clone() / &part[1] / &ratio).plus(-1).ratio();
         let has_room = self.domain.width.size() > spacing.size() + ROOM;
-        let rounding = (Bits::of(bits) - SAME_RATIO).tolerance();
-        let exponent = match ratio.clone().plus(-1).ratio() {
-            _ if !(has_room && drift < rounding && ratio.is_above_zero()) => None,
-            change if change < rounding => Some(end.int(0)),
-            _ if ratio > end.int(1) => None,
-            _ => Some(ratio.ln() / end.int(4).ln())
-                .filter(|exponent| exponent.to_f64() > -1.0 + 1e-3),
-        };
-        if let Some(exponent) = exponent.as_ref().filter(|exponent| !exponent.is_nil()) {
-            let slope = Ratio::of(exponent.to_f64() + 1.0);
-            let error = drift.max(Ratio(2.0) - Bits::of(bits));
-            self.doubt = self.doubt.plus(part[0].size() + spacing.ratio() + error - slope - slope);
+        let power = power_into_end(part).filter(|_| has_room);
+        if let Some((_, doubt)) = power {
+            self.doubt = self.doubt.plus(part[0].size() + spacing.ratio() + doubt);
         }
-        Ok(Grain { spacing, exponent })
+        Ok(Grain { spacing, exponent: power.map(|power| power.0) })
     }
 
     /// The least distance from an end at which the function can be told from its value there.

@@ -22,9 +22,9 @@ use crate::scalar::{Bits, Kernel, Ratio, Real, RealExt, Size, Value, map_indices
 
 /// A limit on samples below this is all left to the fit.
 const RULE_SAMPLES: usize = 2048;
-/// With no tolerance, the rules aim this far above the last bit where the precision is fixed, then this
-/// far if waves need it, and this far where it is free.
-const ABOVE_LAST_BIT: [Bits; 3] = [Bits(8.0), Bits(14.0), Bits(24.0)];
+/// With fixed precision and no tolerance, a half line is tried again this far above the last bit, since
+/// the phase of a wave is rounded.
+const ABOVE_LAST_BIT: Bits = Bits(14.0);
 /// A part is split again at most so many times.
 const MOST_ROUNDS: u32 = 8;
 /// Singular points without end may all be too faint to matter, which a fit of this degree shows.
@@ -94,11 +94,13 @@ pub(crate) fn integrate_function<V: Value>(
     let (domains, budget, source) = (settings.domains()?, function.budget, function.source);
     let (bits, asked) = (domains[0].bits(), settings.tolerance()?);
     let by_fit = |domains| ByFit { settings, budget, source, domains }.total::<V>();
-    if !settings.is_principal && (!settings.is_free() || settings.max_samples < RULE_SAMPLES) {
+    let is_for_fit = !settings.is_free()
+        || settings.max_samples < RULE_SAMPLES
+        || asked.is_some_and(|asked| Goal::is_beyond(asked, bits));
+    if is_for_fit && !settings.is_principal {
         return by_fit(domains);
     }
-    let spare = ABOVE_LAST_BIT[if V::Real::SLOW { 2 } else { 0 }];
-    let finest = (Bits::of(bits) - spare).max(Bits::of(bits) * 0.5).tolerance();
+    let finest = Goal::finest::<V::Real>(bits);
     // With free precision, a fit comes nearer to the last bit than the rules do.
     let is_too_fine = asked.is_none_or(|asked| asked < finest);
     let mut failure = None;
@@ -199,7 +201,7 @@ impl<T: Real, V: Value<Real = T>> Driver<'_, V> {
                     && self.settings.tolerance.is_none()
                     && piece.domain.infinite_side().is_some() =>
             {
-                let tolerance = (Bits::of(self.bits) - ABOVE_LAST_BIT[1]).tolerance();
+                let tolerance = (Bits::of(self.bits) - ABOVE_LAST_BIT).tolerance();
                 by_rules(&Goal { mass: goal.mass, ..Goal::new(tolerance, self.bits) })
             }
             outcome => outcome,

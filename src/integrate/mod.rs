@@ -6,6 +6,7 @@
 //! | `stretch`, `ends`, `total` | What every rule gets and gives |
 //! | `rules`, `whole` | The choice among the rules |
 //! | `chebyshev`, `double_exponential`, `panels`, `waves`, `logarithmic`, `principal`, `by_fit` | One rule each |
+//! | `machine` | The commonest cases of two of them, for a real closure in `f64` |
 //! | `fitted`, `trapezoid` | The integral of an approximant |
 
 mod by_fit;
@@ -18,6 +19,7 @@ mod ends;
 mod fitted;
 mod function;
 mod logarithmic;
+mod machine;
 mod nodes;
 mod open;
 mod panels;
@@ -37,6 +39,7 @@ mod whole;
 pub(crate) use closure::batch;
 pub(crate) use driver::{integrate, integrate_closure};
 pub(crate) use fitted::{Integrand, Sampled, integral_of_pieces};
+pub(crate) use machine::integrate as integrate_quickly;
 pub(crate) use total::Total;
 #[cfg(feature = "rug")]
 pub(crate) use {

@@ -121,7 +121,8 @@ impl<T: Real> Cover<'_, T> {
         let mut cuts = vec![grid.from.clone(), grid.to.clone()];
         match spots {
             Roughness::Widespread => {
-                let is_noise = is_faint && !stretch.context.is_exact && needed > worthwhile;
+                let is_noise =
+                    is_faint && !(T::SLOW && stretch.context.is_exact) && needed > worthwhile;
                 if is_noise && degree >= HIGHEST_NOISY_DEGREE {
                     return Err(Stop::Undecided);
                 } else if 2 * degree <= HIGHEST_DEGREE.min(stretch.context.highest_degree) {
@@ -266,6 +267,9 @@ pub(super) fn integrate<T: Real>(
     mut places: Vec<Place<T>>,
     goal: &Goal,
 ) -> Outcome<Total<T>> {
+    if Goal::is_beyond(goal.tolerance, stretch.bits()) {
+        return Err(Stop::Undecided);
+    }
     places.retain(|place| place.1.is_above_zero());
     let (panels, done) = (Vec::with_capacity(16), Total::zero(stretch.bits()));
     let mut cover = Cover { stretch, ends, goal, panels, open: [None, None], done };

@@ -62,15 +62,17 @@ fn scaled<T: Real>(value: &T, shift: i64) -> f64 {
     value.with_bits(64).ldexp(-shift).to_f64()
 }
 
-/// Adds the fourth differences over 6, with the values mirrored at both ends.
-fn add_differences(sum: &mut [f64], values: impl Iterator<Item = f64>) {
-    let mut padded = Vec::with_capacity(sum.len() + 4);
-    padded.extend([0.0, 0.0].into_iter().chain(values));
-    let last = padded.len() - 1;
-    padded.extend([padded[last - 1], padded[last - 2]]);
-    (padded[0], padded[1]) = (padded[4], padded[3]);
-    for (sum, [a, b, c, d, e]) in sum.iter_mut().zip(padded.array_windows()) {
-        *sum += ((a + e) / 6.0 - (b + d) / 1.5 + c).abs();
+/// Adds the moduli of the fourth differences over 6, with the values mirrored at both ends.
+pub(super) fn fourth_differences(values: &[f64], sum: &mut [f64]) {
+    let difference =
+        |[a, b, c, d, e]: [f64; 5]| ((a + e) * (1.0 / 6.0) - (b + d) * (2.0 / 3.0) + c).abs();
+    for (sum, window) in sum[2..].iter_mut().zip(values.array_windows()) {
+        *sum += difference(*window);
+    }
+    let last = values.len() - 1;
+    for (j, window) in [(0, [2, 1, 0, 1, 2]), (1, [1, 0, 1, 2, 3])] {
+        sum[j] += difference(window.map(|k| values[k]));
+        sum[last - j] += difference(window.map(|k| values[last - k]));
     }
 }
 
@@ -80,7 +82,10 @@ fn residuals<T: Real>(values: &Parts<Vec<T>>, is_faint: bool) -> (Vec<f64>, i64)
     if !is_faint {
         let shift = largest(values).0 as i64;
         for part in values.iter() {
-            add_differences(&mut sum, part.iter().map(|value| scaled(value, shift)));
+            fourth_differences(
+                &Vec::from_iter(part.iter().map(|value| scaled(value, shift))),
+                &mut sum,
+            );
         }
         return (sum, shift);
     }
@@ -109,32 +114,50 @@ pub(super) fn roughness<T: Real>(values: &Parts<Vec<T>>, level: Size, is_faint: 
         return Roughness::Widespread;
     }
     let (rough, shift) = residuals(values, is_faint);
-    let threshold = ROUGH_SHARE * rough.iter().fold(0.0, |most: f64, &next| most.max(next));
-    let least = (level.0 - shift as f64).exp2();
+    let (mut spots, threshold) = (Vec::new(), threshold(&rough));
+    each_spot(&rough, threshold, (level.0 - shift as f64).exp2(), |spot| spots.push(spot));
+    let covered: usize = spots.iter().map(Spot::len).sum();
+    let faintly = rough.iter().filter(|&&rough| rough > FAINTLY * threshold).count();
+    if spots.is_empty() || (covered as f64).max(faintly as f64 / 1.5) > WIDESPREAD * count as f64 {
+        return Roughness::Widespread;
+    }
+    Roughness::Spots(spots)
+}
+
+fn threshold(rough: &[f64]) -> f64 {
+    ROUGH_SHARE * rough.iter().fold(0.0, |most, &next| if next > most { next } else { most })
+}
+
+/// The runs of nodes that are rougher than `threshold`, or that stand alone and are rougher than `least`.
+fn each_spot(rough: &[f64], threshold: f64, least: f64, mut found: impl FnMut(Spot)) {
     let is_isolated = |j: usize| {
         let is_smooth = |k: usize| rough.get(k).is_none_or(|&other| ISOLATED * other < rough[j]);
         rough[j] > least
-            && [4, 5].into_iter().all(|away| is_smooth(j + away) && is_smooth(j.wrapping_sub(away)))
+            && is_smooth(j + 4)
+            && is_smooth(j.wrapping_sub(4))
+            && is_smooth(j + 5)
+            && is_smooth(j.wrapping_sub(5))
     };
-    let mut spots: Vec<Spot> = Vec::new();
-    for j in (0..count).filter(|&j| rough[j] > threshold || is_isolated(j)) {
-        match spots.last_mut() {
+    let mut current: Option<Spot> = None;
+    for j in (0..rough.len()).filter(|&j| rough[j] > threshold || is_isolated(j)) {
+        match &mut current {
             Some(spot) if j <= spot.ends[1] + SAME_SPOT => {
                 spot.ends[1] = j;
                 if rough[j] > rough[spot.centre] {
                     spot.centre = j;
                 }
             }
-            _ => spots.push(Spot { centre: j, ends: [j, j] }),
+            _ => current.replace(Spot { centre: j, ends: [j, j] }).into_iter().for_each(&mut found),
         }
     }
-    let covered: usize = spots.iter().map(Spot::len).sum();
-    let faintly = rough.iter().filter(|&&rough| rough > FAINTLY * threshold).count();
-    if spots.is_empty()
-        || faintly as f64 > 1.5 * WIDESPREAD * count as f64
-        || covered as f64 > WIDESPREAD * count as f64
-    {
-        return Roughness::Widespread;
-    }
-    Roughness::Spots(spots)
+    current.into_iter().for_each(found);
+}
+
+/// The spot that differences in `f64` show, if there is just one.
+pub(super) fn only_spot(rough: &[f64]) -> Option<Spot> {
+    let (mut last, mut count, threshold) = (None, 0, threshold(rough));
+    each_spot(rough, threshold, threshold * f64::EPSILON, |spot| {
+        (last, count) = (Some(spot), count + 1)
+    });
+    last.filter(|_| count == 1)
 }

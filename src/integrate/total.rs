@@ -11,6 +11,9 @@ const LEAST_AGREEMENT: Bits = Bits(3.0);
 /// The rounding of a sum, in last bits of the sum of the moduli.
 pub(super) const ROUNDING: Bits = Bits(4.0);
 
+/// With no tolerance, the rules aim this far above the last bit where the precision is fixed, and free.
+const ABOVE_LAST_BIT: [Bits; 2] = [Bits(8.0), Bits(24.0)];
+
 /// The accuracy that a rule must reach.
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
@@ -25,6 +28,17 @@ impl Goal {
     pub(super) fn new(tolerance: Ratio, bits: u32) -> Self {
         let spare = Bits::of(bits) - tolerance.accuracy() - ROUNDING;
         Goal { tolerance, mass: Size::ZERO, margin: spare.min(AGREEMENT).max(LEAST_AGREEMENT) }
+    }
+
+    /// Whether a tolerance is lost in the rounding of a sum.
+    pub(super) fn is_beyond(tolerance: Ratio, bits: u32) -> bool {
+        tolerance.accuracy() > Bits::of(bits) - ROUNDING - Bits(2.0)
+    }
+
+    /// What stands in for no tolerance.
+    pub(super) fn finest<T: Real>(bits: u32) -> Ratio {
+        let spare = ABOVE_LAST_BIT[usize::from(T::SLOW)];
+        (Bits::of(bits) - spare).max(Bits::of(bits) * 0.5).tolerance()
     }
 
     pub(super) fn allowed(&self, mass: Size) -> Size {

@@ -51,8 +51,11 @@ impl Envelope {
         let deepest = (anchor.limit.above(start).0 - 2.0).min(anchor.look.0);
         let next = |&depth: &f64| {
             let next = if depth < CLOSE_OCTAVES { depth + 1.0 } else { 1.5 * depth };
-            (depth < deepest)
-                .then(|| if 1.25 * next > deepest && next > CLOSE_OCTAVES { deepest } else { next })
+            (depth < deepest).then_some(if 1.25 * next > deepest && next > CLOSE_OCTAVES {
+                deepest
+            } else {
+                next
+            })
         };
         let mut rungs: Vec<(Size, Size)> = Vec::new();
         for depth in std::iter::successors(Some(0.0), next) {
