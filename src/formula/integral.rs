@@ -1,5 +1,7 @@
 //! The integral of a formula along a path.
 
+use rug::Float;
+
 use super::exact::{exact_end, exact_intervals, from_float, to_float};
 use super::function::Bound;
 use super::path::legs;
@@ -9,12 +11,14 @@ use crate::expr::{Formula, Plain};
 use crate::fit::{Intervals, Settings};
 use crate::integrate::{Function, Reader, Total, along_runs};
 use crate::sample::Budget;
-use crate::scalar::{Bits, Parts, Real, Value};
+use crate::scalar::{Bits, Parts, Real, Size, Value};
 
 /// Guards correctness: constants may hide a divergent term for this many times the bits of the largest
 /// or smallest, so ends are followed that much further. It is at most the second.
 const HIDDEN_PER_BIT: f64 = 2.0;
 const MOST_HIDDEN: Bits = Bits(65_536.0);
+/// Guards correctness: a feature up to a third as wide as it is far has this share of a narrow one's contrast.
+const BROAD_CONTRAST: f64 = 0.1;
 
 pub(crate) fn integrate<V: Value>(
     settings: &Settings<V::Real>,
@@ -66,18 +70,44 @@ fn by_terms<V: Value>(
     divergence.map_or(Ok(sum), Err)
 }
 
-/// The formula at exact distances from the ends of a piece.
-fn reader<T: Real>(formula: &Formula, domain: &Domain<T>) -> Result<Box<dyn Reader<T>>> {
-    let near = |side: usize| {
-        Ok::<_, Error>(Plain::new(formula, exact_end(&domain.ends[side])?, domain.bits()))
-    };
-    let plain = [near(0)?, near(1)?];
-    Ok(Box::new(move |side: Side, distance: &T, bits: u32| -> Result<Parts<T>> {
+/// A formula at exact distances from the ends of a piece.
+struct Exact {
+    formula: Formula,
+    ends: [Formula; 2],
+    plain: [Plain; 2],
+}
+
+impl Exact {
+    fn boxed<T: Real>(formula: &Formula, domain: &Domain<T>) -> Result<Box<dyn Reader<T>>> {
+        let ends = [exact_end(&domain.ends[0])?, exact_end(&domain.ends[1])?];
+        let plain = ends.clone().map(|end| Plain::new(formula, end, domain.bits()));
+        Ok(Box::new(Exact { formula: formula.clone(), ends, plain }))
+    }
+
+    /// The distances from an end of the broad features that lie within three times `far` of it.
+    fn features(&self, side: Side, far: &Float) -> Result<Vec<Float>> {
+        let (end, sign) = (&self.ends[side as usize], if side == Side::Left { '+' } else { '-' });
+        let beyond = Formula::parse(&format!("({end}){sign}3*{}", far.with_bits(16).to_decimal()))?;
+        let ends = if side == Side::Left { [end, &beyond] } else { [&beyond, end] };
+        let centres = self.formula.features(ends, Size::ZERO, BROAD_CONTRAST);
+        centres.iter().map(|centre| Ok(centre.minus(end, 64)?.abs())).collect()
+    }
+}
+
+impl<T: Real> Reader<T> for Exact {
+    fn read(&self, side: Side, distance: &T, bits: u32) -> Result<Parts<T>> {
         let offset = if side == Side::Left { to_float(distance) } else { -to_float(distance) };
-        let value = plain[side as usize].sample(&offset, bits)?;
-        Ok(value
-            .map(|part| from_float(&part, T::fixed_bits().unwrap_or(bits.max(distance.bits())))))
-    }))
+        let value = self.plain[side as usize].sample(&offset, bits)?;
+        let bits = T::fixed_bits().unwrap_or(bits.max(distance.bits()));
+        Ok(value.map(|part| from_float(&part, bits)))
+    }
+
+    fn has_features(&self, side: Side, distances: [T; 2]) -> bool {
+        let [a, b] = distances.each_ref().map(to_float);
+        let (near, far) = if a < b { (a, b) } else { (b, a) };
+        let found = self.features(side, &far);
+        found.map_or(true, |all| all.iter().any(|distance| (&near..&far).contains(&distance)))
+    }
 }
 
 fn on_pieces<V: Value>(
@@ -87,7 +117,7 @@ fn on_pieces<V: Value>(
 ) -> Result<Total<V::Real>> {
     let bound = Bound::new::<V>(formula, settings.domains()?.iter())?;
     let hidden = Bits(HIDDEN_PER_BIT * formula.program()?.span).min(MOST_HIDDEN);
-    let reader_on = |domain: &Domain<V::Real>| reader(formula, domain);
+    let reader_on = |domain: &Domain<V::Real>| Exact::boxed(formula, domain);
     bound.as_source::<V, _>(|source| {
         let exact = Some((&reader_on as _, hidden));
         let function = Function { source, budget, is_complex: V::COMPLEX, batch: None, exact };

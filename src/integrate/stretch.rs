@@ -25,6 +25,11 @@ pub(crate) trait Reader<T: Real>: Sync {
     /// The value at exactly that distance, with about so many correct bits if there is a choice.
     fn read(&self, side: Side, distance: &T, bits: u32) -> Result<Parts<T>>;
 
+    /// Whether the function is known to have a peak or a step, however broad, between two distances.
+    fn has_features(&self, _: Side, _distances: [T; 2]) -> bool {
+        false
+    }
+
     /// Whether values are best read many at a time, on this thread.
     fn is_quick(&self) -> bool {
         false
@@ -201,6 +206,11 @@ impl<'a, T: Real> Stretch<'a, T> {
     /// One value as the reader gives it, for a reader of another stretch: it is not counted.
     pub(super) fn read(&self, end: Side, distance: &T, bits: u32) -> Result<Parts<T>> {
         self.reader.read(self.anchor(end).side, &self.position(end, distance.clone()), bits)
+    }
+
+    pub(super) fn has_features(&self, end: Side, distances: [T; 2]) -> bool {
+        let positions = distances.map(|distance| self.position(end, distance));
+        self.reader.has_features(self.anchor(end).side, positions)
     }
 
     /// The value at the working precision, which is NaN where the function has none.

@@ -49,8 +49,8 @@ struct Feature {
     log2_width: f64,
 }
 
-/// The centres of the features, in order.
-pub(super) fn narrow_features(mut terrain: Terrain<'_>) -> Vec<Formula> {
+/// The centres of the features, in order, that have at least a share of the usual contrast.
+pub(super) fn narrow_features(mut terrain: Terrain<'_>, share: f64) -> Vec<Formula> {
     terrain.work.set(MOST_WORK);
     let (mut features, mut seen) = (Vec::new(), HashSet::new());
     for index in 0..terrain.code.len() {
@@ -74,7 +74,8 @@ pub(super) fn narrow_features(mut terrain: Terrain<'_>) -> Vec<Formula> {
                     let first = terrain.operand(index, if is_joint { 0 } else { position });
                     let (start, end) = (first.start, terrain.operand(index, position).end);
                     if let Ok(inner) = terrain.points(start..end) {
-                        features.extend(of_argument(&terrain, index, term, response, &inner));
+                        features
+                            .extend(of_argument(&terrain, index, term, response, &inner, share));
                     }
                 }
             }
@@ -159,6 +160,8 @@ struct Argument<'a> {
     index: usize,
     function: Program,
     response: Response,
+    /// The share of the usual contrast that makes a feature.
+    share: f64,
 }
 
 fn of_argument(
@@ -167,6 +170,7 @@ fn of_argument(
     term: Term,
     response: Response,
     inner: &[Point],
+    share: f64,
 ) -> Vec<Feature> {
     let is_real =
         matches!(response, Response::Step | Response::Exponential) || terrain.is_real(&term);
@@ -177,7 +181,7 @@ fn of_argument(
     };
     let whole = if is_real { term } else { term.kept_complex() };
     let Ok(function) = whole.program() else { return Vec::new() };
-    let argument = Argument { terrain, index, function, response };
+    let argument = Argument { terrain, index, function, response, share };
     // A high power is a step where the modulus passes 1. Where a real divisor is zero it is singular.
     let levels = match response {
         Response::Power(power) if is_real && power.abs() > ABSOLUTE_CONTRAST => {
@@ -222,12 +226,13 @@ impl Argument<'_> {
     }
 
     fn contrast(&self) -> f64 {
-        match self.response {
-            Response::Power(power) => {
-                (power.abs().max(1.0) * RELATIVE_CONTRAST).min(ABSOLUTE_CONTRAST)
+        self.share
+            * match self.response {
+                Response::Power(power) => {
+                    (power.abs().max(1.0) * RELATIVE_CONTRAST).min(ABSOLUTE_CONTRAST)
+                }
+                _ => ABSOLUTE_CONTRAST,
             }
-            _ => ABSOLUTE_CONTRAST,
-        }
     }
 
     fn feature(&self, part: &Program, levels: Option<&Levels>, find: Find) -> Option<Feature> {

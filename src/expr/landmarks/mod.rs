@@ -53,6 +53,17 @@ impl Formula {
 
     /// Short decimals, in order, at the centres of the narrow peaks and steep steps between two ends.
     pub(crate) fn narrow_features(&self, ends: [&Formula; 2], negligible: Size) -> Vec<Formula> {
-        Terrain::new(self, ends, negligible).map(features::narrow_features).unwrap_or_default()
+        self.features(ends, negligible, 1.0)
+    }
+
+    /// The same for all features that have at least a share of the contrast of a narrow one.
+    pub(crate) fn features(
+        &self,
+        ends: [&Formula; 2],
+        negligible: Size,
+        share: f64,
+    ) -> Vec<Formula> {
+        let terrain = Terrain::new(self, ends, negligible);
+        terrain.map(|terrain| features::narrow_features(terrain, share)).unwrap_or_default()
     }
 }

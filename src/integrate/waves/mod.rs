@@ -28,6 +28,10 @@ use window::{Leftover, Window};
 const FEW_RADIANS_PER_BIT: f64 = 12.0;
 /// Where samples are quick and slow, the most radians that are integrated before the window.
 const MOST_RADIANS: [f64; 2] = [2e6, 6e4];
+/// Guards correctness: a feature of width `w` among waves adds about `e^−w` of its height. One that is too
+/// broad for a breakpoint is at least a fourteenth as wide as it is far, so it can matter up to so many
+/// radians for each unit of `log(1/tolerance)`. `broad_features_among_waves_are_not_passed_over` needs that.
+const BROAD_REACH: f64 = 14.0;
 /// The window is tried in so many lengths or places, and its mean is integrated in so many.
 const ATTEMPTS: [usize; 2] = [7, 2];
 
@@ -58,7 +62,10 @@ pub(super) fn tail<T: Real>(
     } else {
         phase.radians(stretch.width.size() - Bits(2.0))
     };
-    match sum(&waves, &phase, [first, most], goal) {
+    let has_features = |range: [f64; 2]| {
+        stretch.has_features(end, range.map(|y| phase.distance(&stretch.number(y)).0))
+    };
+    match sum(&waves, &phase, [first, most], has_features, goal) {
         Ok((y, total)) => Ok(Some((phase.distance(&y).0, total))),
         // Waves that end can be left to panels.
         Err(Stop::Undecided | Stop::AtEnd(..)) if last.is_some_and(|last| last < most) => Ok(None),
@@ -73,6 +80,7 @@ fn sum<T: Real>(
     waves: &Stretch<T>,
     phase: &Phase<T>,
     [first, most]: [f64; 2],
+    has_features: impl Fn([f64; 2]) -> bool,
     goal: &Goal,
 ) -> Outcome<(T, Total<T>)> {
     let (lowest, label) =
@@ -85,6 +93,12 @@ fn sum<T: Real>(
     let mut start = envelope.regular_from(waves, first + most)?.max(first);
     let (strict, mut frequency) = (strict(goal, waves.bits()), lowest);
     let accuracy = if T::SLOW { strict.wanted() } else { goal.wanted() };
+    let radians = goal.wanted().depth().0 / lowest;
+    if start < BROAD_REACH * radians
+        && has_features([radians.max(first), 1.1 * BROAD_REACH * radians])
+    {
+        start = (BROAD_REACH * radians).min(first + most / 2.0).max(start);
+    }
     let mut sums = 0;
     for _ in 0..ATTEMPTS[0] {
         let window = Window::new(waves, accuracy, frequency);

@@ -180,6 +180,22 @@ fn one_divergent_integral_of_each_kind() {
 }
 
 #[test]
+fn broad_features_among_waves_are_not_passed_over() {
+    let line = ["-inf", "inf"].map(|end| end.parse().unwrap());
+    for (feature, area) in [
+        ("1/(1+((x-300)/50)^2)", "50*pi*exp(-50)*cos(300)"),
+        ("1/cosh((x-400)/25)", "25*pi/cosh(25*pi/2)*cos(400)"),
+        ("1/cosh((x+800)/40)", "40*pi/cosh(20*pi)*cos(800)"),
+    ] {
+        let formula = format!("cos(x)*(1/(1+x^2)+1e-8*{feature})").parse().unwrap();
+        let found = Fit::on_exact(&line).digits(33).integrate_formula::<Float>(&formula).unwrap();
+        let exact = Formula::parse(&format!("pi/e+1e-8*{area}")).unwrap();
+        let error = (exact.constant::<Float>(EXACT_BITS).unwrap() - found.value).abs();
+        assert!(error <= found.error, "{feature}: {error:.3e}");
+    }
+}
+
+#[test]
 #[ignore = "long"]
 fn a_thousand_integrals() {
     let refused = refusals(0..1000);
