@@ -26,6 +26,7 @@ class Integral:
     on: str
     pari: str
     exact: str
+    options: tuple[str, ...] = ()
 
 
 def hinted(formula: str, on: str, limits: str, exact: str) -> Integral:
@@ -64,6 +65,10 @@ INTEGRALS = [
     Integral("abs(x-1/3)*exp(x)", "0,1", "my(t=intnuminit(0,1));"
              "intnum(x=0,1/3,(1/3-x)*exp(x),t)+intnum(x=1/3,1,(x-1/3)*exp(x),t)",
              "2*exp(1/3)-exp(1)/3-4/3"),
+    Integral("1/(1-x^2)", "0,3", "my(t=intnuminit(0,1));"
+             "intnum(x=0,1+I,1/(1-x^2),t)+intnum(x=1+I,3,1/(1-x^2),t)",
+             "log(2)/2", ("--principal",)),
+    hinted("exp(x)/x", "1,2+i", "1,2+I", "real(eint1(-1)-eint1(-2-I))"),
 ]  # fmt: skip
 
 
@@ -87,6 +92,7 @@ def pari(integral: Integral, digits: int, refinement: int) -> tuple[float, str]:
 def endfun(build: Path, integral: Integral, digits: int) -> tuple[float, str]:
     """The time of the whole process, and the answer."""
     command = [str(build / "endfun"), "integrate", integral.formula, "--on", integral.on]
+    command += integral.options
     environment = os.environ | {"RAYON_NUM_THREADS": "1"}
     with subprocess.Popen(
         [*command, "--digits", str(digits)], stdout=subprocess.PIPE, env=environment, text=True
@@ -99,8 +105,9 @@ def endfun(build: Path, integral: Integral, digits: int) -> tuple[float, str]:
 
 
 def correct_digits(answer: str, exact: str) -> int:
+    """Of the real part."""
     with localcontext(prec=2 * max(DIGITS)):
-        error = abs(Decimal(answer.strip()) - Decimal(exact))
+        error = abs(Decimal(answer.split()[0]) - Decimal(exact))
         return -error.adjusted() - 1 if error else 2 * max(DIGITS)
 
 
@@ -127,7 +134,7 @@ def high_precision(build: Path) -> None:
     print(f"| Integrand | On |{heads}\n|---|---|" + "--:|" * 3 * len(DIGITS))
     ratios: dict[int, list[float]] = {digits: [] for digits in DIGITS}
     for integral in INTEGRALS:
-        row = f"| `{integral.formula}` | {integral.on} |"
+        row = f"| `{integral.formula}` | {' '.join([integral.on, *integral.options])} |"
         for digits in DIGITS:
             theirs, ours = against_pari(build, integral, digits)
             ratios[digits].append(theirs / ours)
