@@ -21,7 +21,7 @@ pub(super) struct Grid<T> {
 }
 
 /// The values of a fine grid, from those of a coarse one and those at each offset within its cells.
-pub(crate) fn interleaved<T>(strands: Vec<Parts<Vec<T>>>) -> Parts<Vec<T>> {
+fn interleaved<T>(strands: Vec<Parts<Vec<T>>>) -> Parts<Vec<T>> {
     let (factor, count) = (strands.len(), strands.iter().map(|strand| strand.re.len()).sum());
     let mut strands: Vec<_> = strands.into_iter().map(Parts::into_rows).collect();
     let mut values = Parts::real(Vec::with_capacity(count));

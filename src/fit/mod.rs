@@ -18,7 +18,7 @@ mod trial;
 
 pub use failure::FitError;
 pub(crate) use fitter::{Fitter, Standard, assemble};
-pub(crate) use grid::interleaved;
+
 #[cfg(feature = "rug")]
 pub(crate) use settings::Written;
 pub(crate) use settings::{Intervals, Preference, Settings, Tolerance, bits_for};

@@ -66,10 +66,15 @@ impl Kernel<'_> {
         if !panel::add(self, [from, to], &mut sum, 0)? {
             return Ok(None);
         }
-        for part in [(Side::Left, from), (Side::Right, self.width() - to)] {
-            let Some(flank) = grid.integrate(self, Some(part), sum.mass / 4.0)? else {
-                return Ok(None);
+        let witnesses = Side::BOTH.map(|side| grid.witnesses(side, self.width()));
+        for part @ (side, _) in [(Side::Left, from), (Side::Right, self.width() - to)] {
+            let regular =
+                witnesses[side as usize].map(|all| panel::flank(self, part, &all, sum.mass));
+            let flank = match regular.transpose()?.flatten() {
+                None => grid.integrate(self, Some(part), sum.mass / 4.0)?,
+                flank => flank,
             };
+            let Some(flank) = flank else { return Ok(None) };
             sum += flank;
         }
         Ok(Some(sum))

@@ -19,6 +19,11 @@ const NEARLY_RESOLVED: f64 = 3e-6;
 /// A spot reaches so many nodes to each side, and one of more nodes than this is not worth a split.
 const SPOT_CELLS: usize = 3;
 const WIDE_SPOT: usize = 6;
+/// Guards correctness: a flank of more than this share of the interval has the second degree, so that
+/// its nodes are about as close as those of the first grid.
+const WIDE_FLANK: f64 = 0.32;
+/// An error at a witness may last over this range of the logarithm of the distance.
+const WITNESS_RANGE: f64 = 8.0;
 /// The rounding of the sum, as a share of the sum of the moduli.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
@@ -103,4 +108,36 @@ pub(super) fn add(
         return Ok(true);
     }
     Ok(false)
+}
+
+/// The interpolant at a `t` that is no node, by the barycentric formula.
+fn interpolated(values: &[f64], nodes: &[f64], t: f64) -> f64 {
+    let (mut above, mut below, last) = (0.0, 0.0, values.len() - 1);
+    for (j, (value, node)) in values.iter().zip(nodes).enumerate() {
+        let sign = if j % 2 == 0 { 1.0 } else { -1.0 };
+        let factor = if j == 0 || j == last { sign / 2.0 } else { sign } / (node - t);
+        (above, below) = (above + factor * value, below + factor);
+    }
+    above / below
+}
+
+/// The integral within a distance of a regular end, by one panel. Its nodes leave a gap at the end, in
+/// which it must match the witnesses. `mass` is that of the rest of the interval.
+pub(super) fn flank(
+    kernel: &Kernel,
+    (side, width): (Side, f64),
+    [witnesses @ .., [_, limit]]: &[[f64; 2]; 6],
+    mass: f64,
+) -> Result<Option<Sum>> {
+    let table = &TABLES[usize::from(width > WIDE_FLANK * kernel.width())];
+    let values = &mut [*limit; MOST_NODES][..table.nodes.len()];
+    values.iter_mut().zip(&table.nodes).skip(1).for_each(|(slot, t)| *slot = width * t);
+    (kernel.sample)(side, &mut values[1..])?;
+    let own = judged(values, &table.weights);
+    let miss = |&[distance, value]: &[f64; 2]| {
+        (interpolated(values, &table.nodes, distance / width) - value).abs() * distance
+    };
+    let error = own.error * width + WITNESS_RANGE * witnesses.iter().map(miss).sum::<f64>();
+    let holds = error <= (own.mass * width + mass / 2.0) * kernel.tolerance * SHARE;
+    Ok(holds.then_some(Sum { value: own.value * width, error, mass: own.mass * width }))
 }

@@ -26,6 +26,8 @@ const ROUNDING: f64 = 16.0 * f64::EPSILON;
 const GENTLE_GROWTH: f64 = 1.25;
 /// A grid is refined if its halves agree to within this, and searched for a peak if not to within that.
 const AGREEMENTS: [f64; 2] = [1e-7, 1e-6];
+/// The nodes of the first grid, at distances from 6e-3 to 2e-9, that check a panel near its end.
+const WITNESSES: [usize; 5] = [52, 60, 66, 71, 76];
 /// A peak reaches so many nodes to each side, and lies within so many of the middle.
 const PEAK_CELLS: usize = 7;
 const PEAK_ZONE: usize = 48;
@@ -106,7 +108,10 @@ impl Kernel<'_> {
                 let actual = sign * (origin + sign * (t * width).max(end.spacing) - origin);
                 let share = t * width / actual;
                 *term *= match share - 1.0 {
-                    miss if miss.abs() < 1e-8 => 1.0 + end.exponent * miss,
+                    miss if miss.abs() < 1e-4 => {
+                        let factor = |k: f64| (end.exponent - k) * miss * (1.0 / (k + 1.0));
+                        1.0 + factor(0.0) * (1.0 + factor(1.0) * (1.0 + factor(2.0)))
+                    }
                     _ => share.powf(end.exponent),
                 };
             }
@@ -222,6 +227,15 @@ impl Grid {
                 self.extend(kernel, half, width, cuts[half.0])?;
             }
         }
+    }
+
+    /// The distances and values of the first grid that a panel up to an end must match, the last of which
+    /// stands for the end. There are none if the function matters further down.
+    pub(super) fn witnesses(&self, side: Side, width: f64) -> Option<[[f64; 2]; 6]> {
+        let ([distances, slopes], count) = (&TABLES[STRIDES[0] - 1], self.counts[side as usize]);
+        let witness = |j: usize| [distances[j] * width, self.terms[side as usize][j] / slopes[j]];
+        let [a, b, c, d, e] = WITNESSES;
+        (count <= MADE_END / STRIDES[0] + 2).then(|| [a, b, c, d, e, count - 1].map(witness))
     }
 
     /// The shares of the width between which the only rough spot of a failed grid lies, if it has one.
