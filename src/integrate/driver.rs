@@ -17,7 +17,7 @@ use super::{principal, rules};
 use crate::approximant::{Domain, Estimate, Point};
 use crate::error::{Error, Result, Side};
 use crate::fit::Settings;
-use crate::sample::{Budget, Part, Source, Splitter};
+use crate::sample::{Budget, Part, Sampler, Source, Splitter, optional};
 use crate::scalar::{Bits, Kernel, Ratio, Real, RealExt, Size, Value, map_indices};
 
 /// A limit on samples below this is all left to the fit.
@@ -31,6 +31,9 @@ const MOST_ROUNDS: u32 = 8;
 const CROWDED_DEGREE: usize = 1 << 12;
 /// An inherited error times the distance to the nearer end is taken to last over this range of depths.
 const INHERITED_RANGE: Bits = Bits(3.0);
+/// Beside a pole, the density falls by less than this between these octaves of the distance.
+const POLE_OCTAVES: [i64; 2] = [16, 32];
+const POLE_FALL: Bits = Bits(0.25);
 /// Parts go to other threads so many at a time, so that a failure stops the rest soon.
 const BATCH: usize = 32;
 
@@ -112,7 +115,7 @@ pub(crate) fn integrate_function<V: Value>(
     }
     let tolerance = asked.unwrap_or(finest);
     let driver = Driver::<V> { settings, function, budget, tolerance, bits };
-    let total = driver.total(&domains)?;
+    let total = driver.total(&domains).or_else(|error| Err(driver.as_pole(&domains, error)?))?;
     if asked.is_none_or(|asked| total.error <= total.mass + asked) {
         return Ok(total);
     }
@@ -131,6 +134,32 @@ impl<T: Real, V: Value<Real = T>> Driver<'_, V> {
     /// Whether a fit on the caller's pieces may do better than the rules did.
     fn is_plain(&self, domains: &[Domain<T>], total: &Total<T>) -> bool {
         domains.len() > 1 || total.error < total.mass + self.tolerance + Bits(8.0)
+    }
+
+    /// A closure's infinite value inside a piece is a pole, if the density beside it does not fall.
+    fn as_pole(&self, domains: &[Domain<T>], error: Error) -> Result<Error> {
+        let Error::NotFinite { x: end, .. } = &error else { return Ok(error) };
+        let inside = domains.iter().enumerate().find_map(|(piece, domain)| {
+            Some((piece, domain, domain.described(end).filter(|x| domain.holds(x))?))
+        });
+        let Some((piece, domain, x)) = inside.filter(|_| self.function.exact.is_none()) else {
+            return Ok(error);
+        };
+        let room = domain.distances_of(&x).into_iter().fold(domain.width.clone(), T::smaller);
+        let sampler = Sampler::new(self.function.source, self.budget, domain.clone(), piece);
+        let density = |octaves: i64| {
+            let distance = room.clone().ldexp(-octaves);
+            let site = domain.site(domain.distances_of(&(x.clone() + &distance)));
+            let probe = optional(sampler.raw_at(&site))?;
+            Ok::<_, Error>(probe.map(|probe| probe.value.size() + distance.ratio()))
+        };
+        Ok(match (density(POLE_OCTAVES[0])?, density(POLE_OCTAVES[1])?) {
+            (Some(near), Some(nearer)) if nearer > near - POLE_FALL => {
+                let reason = "f has a pole there, or grows about as fast as one".into();
+                Error::Divergent { end: end.clone(), reason, is_certain: false }
+            }
+            _ => error,
+        })
     }
 
     fn total(&self, domains: &[Domain<T>]) -> Result<Total<T>> {

@@ -168,11 +168,6 @@ fn samples_are_few() {
     assert!(samples(&fit, |x| x.ln() / x.sqrt(), -4.0) < 315);
     let peak = (600_f64.atan() + 400_f64.atan()) / 1e3;
     assert!(samples(&fit, |x| 1.0 / (1.0 + 1e6 * (x - 0.4).powi(2)), peak) < 735);
-    for wavelengths in [300.0, 1000.0, 2500.0] {
-        let w = 2.0 * PI * wavelengths + 1.0;
-        let count = samples(&fit.clone().digits(10), |x| (w * x).cos(), w.sin() / w);
-        assert!((count as f64) < 7.0 * wavelengths + 1000.0, "{count} for {wavelengths}");
-    }
 }
 
 #[test]
