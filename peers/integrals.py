@@ -65,7 +65,7 @@ INTEGRALS = [
     Integral("abs(x-1/3)*exp(x)", "0,1", "my(t=intnuminit(0,1));"
              "intnum(x=0,1/3,(1/3-x)*exp(x),t)+intnum(x=1/3,1,(x-1/3)*exp(x),t)",
              "2*exp(1/3)-exp(1)/3-4/3"),
-    Integral("1/(1-x^2)", "0,3", "my(t=intnuminit(0,1));"
+    Integral("1/(1-x^2)", "0,3", "my(t=intnuminit(0,1,1));"
              "intnum(x=0,1+I,1/(1-x^2),t)+intnum(x=1+I,3,1/(1-x^2),t)",
              "log(2)/2", ("--principal",)),
     hinted("exp(x)/x", "1,2+i", "1,2+I", "real(eint1(-1)-eint1(-2-I))"),

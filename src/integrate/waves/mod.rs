@@ -32,6 +32,10 @@ const MOST_RADIANS: [f64; 2] = [2e6, 6e4];
 /// broad for a breakpoint is at least a fourteenth as wide as it is far, so it can matter up to so many
 /// radians for each unit of `log(1/tolerance)`. `broad_features_among_waves_are_not_passed_over` needs that.
 const BROAD_REACH: f64 = 14.0;
+/// Guards correctness: a faint mean is sought to this accuracy, so many octaves beyond the window.
+/// `a_faint_wave_beside_a_chirp_is_not_summed` needs that.
+const FAINT: Bits = Bits(100.0);
+const FAR_OCTAVES: [i64; 2] = [12, 24];
 /// The window is tried in so many lengths or places, and its mean is integrated in so many.
 const ATTEMPTS: [usize; 2] = [7, 2];
 
@@ -72,6 +76,28 @@ pub(super) fn tail<T: Real>(
         Err(Stop::Undecided) => Err(Stop::AtEnd(anchor.label, Trouble::IrregularWaves)),
         Err(stop) => Err(stop),
     }
+}
+
+/// Whether a mean shows far out that the rough windows cannot see. A wave of a lower power has a
+/// frequency that falls in `y`, so the first window may sum it though it never dies out.
+fn has_faint_mean<T: Real>(
+    waves: &Stretch<T>,
+    centre: f64,
+    frequency: f64,
+    level: Size,
+) -> Outcome<bool> {
+    let window =
+        Window::new(waves, FAINT.min(Bits::of(waves.bits()) - Bits(20.0)), 0.6 * frequency);
+    for octaves in FAR_OCTAVES {
+        let place = waves.number(centre).ldexp(octaves);
+        if window
+            .mean(&place)?
+            .is_some_and(|mean| mean.is_clear() && mean.value.size() + place.ratio() > level)
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The integral of waves of a frequency near 1 from a point on, with that point, which is at least
@@ -115,6 +141,11 @@ fn sum<T: Real>(
             continue;
         } else if let Leftover::Nothing = leftover {
             match envelope.last_mean(waves, centre, frequency)? {
+                None if T::SLOW
+                    && has_faint_mean(waves, centre, frequency, goal.level(total.mass))? =>
+                {
+                    break;
+                }
                 None => return Ok((from, total)),
                 // A point of stationary phase, or a bump.
                 Some(place) if 4.0 * place < first + most && 2.0 * place > start => {

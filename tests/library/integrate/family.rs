@@ -180,6 +180,14 @@ fn one_divergent_integral_of_each_kind() {
 }
 
 #[test]
+fn a_faint_wave_beside_a_chirp_is_not_summed() {
+    let fit = Fit::<Float>::on_exact(&["0", "inf"].map(|end| end.parse().unwrap())).digits(17);
+    let formula = "sin(0.751*x^2)+1e-20*sin(2.949*x)".parse().unwrap();
+    let outcome = fit.integrate_formula::<Float>(&formula);
+    assert!(matches!(outcome, Err(Error::Divergent { .. })), "{outcome:?}");
+}
+
+#[test]
 fn broad_features_among_waves_are_not_passed_over() {
     let line = ["-inf", "inf"].map(|end| end.parse().unwrap());
     for (feature, area) in [
