@@ -40,14 +40,16 @@ pub(crate) enum Preference {
     Shortest,
 }
 
+type Pieces<T> = Result<Vec<Domain<T>>>;
+
 #[derive(Clone)]
 pub(crate) enum Intervals<T> {
     /// The ends with the breakpoints between them.
     Points(Vec<T>),
     /// The pieces at any working precision.
-    Computed(Arc<dyn Fn(u32) -> Result<Vec<Domain<T>>> + Send + Sync>),
+    Computed(Arc<dyn Fn(u32) -> Pieces<T> + Send + Sync>),
     /// Constant formulas, which only a later layer can read.
-    #[cfg_attr(not(feature = "rug"), expect(dead_code))]
+    #[cfg_attr(not(feature = "rug"), allow(dead_code))]
     Written(Written<T>),
 }
 
@@ -55,7 +57,7 @@ pub(crate) enum Intervals<T> {
 pub(crate) struct Written<T> {
     pub(crate) points: Vec<String>,
     pub(crate) order: fn(&str, &str) -> Result<Ordering>,
-    pub(crate) pieces: fn(&[String], u32) -> Result<Vec<Domain<T>>>,
+    pub(crate) pieces: fn(&[String], u32) -> Pieces<T>,
 }
 
 impl<T> Written<T> {
