@@ -18,6 +18,10 @@ const ROUNDING: Bits = Bits(3.0);
 const NOISE_POINTS: usize = 24;
 const NOISE_AT: i64 = 20;
 const NOISE_ROOM: Bits = Bits(9.0);
+/// Noise is read in strides of about so many bits below the distance, for high differences and for low
+/// ones, times a share that is near no simple fraction.
+const NOISE_STRIDES: [Bits; 2] = [Bits(11.0), Bits(17.0)];
+const STRIDE_SHARE: f64 = 0.618;
 /// An end is steep if `f` changes by the target within so many bits of spacing, and so many bits faster than across the piece.
 const STEEP_STEP: i64 = 7;
 const STEEPER: Bits = Bits(6.0);
@@ -74,6 +78,13 @@ impl<T: Real> Approach<'_, '_, T> {
         self.end.spacing(self.caller.bits())
     }
 
+    /// An odd number of spacings, so many bits below a distance. Rounding errors may drift too slowly to show from one number to the next.
+    fn stride(&self, distance: &T, below: Bits) -> T {
+        let spacings = (distance.size().above(self.spacing().size()) - below).0.min(30.0).exp2()
+            * STRIDE_SHARE;
+        self.spacing().times(spacings as i64 | 1)
+    }
+
     /// `g` at `first + k·step`, relative to the first distance, if `f` has all these values.
     fn read(
         &self,
@@ -107,7 +118,7 @@ impl<T: Real> Approach<'_, '_, T> {
     ) -> Result<bool> {
         let Some(values) = self.read(
             first,
-            &self.spacing(),
+            &self.stride(first, NOISE_STRIDES[1]),
             if order > 2 { NOISE_POINTS } else { order + 2 },
             exponent,
         )?
@@ -121,7 +132,7 @@ impl<T: Real> Approach<'_, '_, T> {
         Ok(differences(values, order).iter().all(|level| level.size() <= allowed))
     }
 
-    /// Values at neighbouring numbers, well away from the end.
+    /// Values at close numbers, well away from the end.
     fn further_out(&self) -> Result<Vec<Parts<T>>> {
         let spacing = self.spacing();
         if self.width.size().above(spacing.size()) < NOISE_ROOM {
@@ -132,7 +143,9 @@ impl<T: Real> Approach<'_, '_, T> {
             .ldexp(NOISE_AT)
             .smaller(self.width.clone().ldexp(-2))
             .on_multiple_of(&spacing);
-        Ok(self.read(&distance, &spacing, NOISE_POINTS, None)?.unwrap_or_default())
+        Ok(self
+            .read(&distance, &self.stride(&distance, NOISE_STRIDES[0]), NOISE_POINTS, None)?
+            .unwrap_or_default())
     }
 
     /// Whether the closure rounds within, as `tan(3x)` does, so that its values are no better between the numbers than at them.

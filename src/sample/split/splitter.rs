@@ -184,10 +184,12 @@ impl<'a, T: Real> Splitter<'a, T> {
         let mut parts = Vec::new();
         for part in ends.windows(2).map(part) {
             let part = part?;
-            let finer = if part.is_steep && rounds > 0 {
-                self.split_within(&part, None, rounds - 1)?
-            } else {
-                Vec::new()
+            let finer = match (part.is_steep && rounds > 0)
+                .then(|| self.split_within(&part, None, rounds - 1))
+            {
+                // A crowd that the first scan did not see is the closure's own rounding.
+                None | Some(Err(Error::Crowded { .. })) => Vec::new(),
+                Some(finer) => finer?,
             };
             parts.extend(if finer.is_empty() { vec![part] } else { finer });
         }
