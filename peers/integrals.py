@@ -159,7 +159,9 @@ def machine_precision(build: Path) -> None:
         theirs, ours = (min(both[side][name] for both in rounds) for side in (0, 1))
         if not ours[2] <= F64_TOLERANCE:
             sys.exit(f"our answer to {name} is off by {ours[2]}")
-        cells = "".join(f" {time * 1e6:.2f} µs | {samples:.0f} |" for time, samples, _ in (theirs, ours))
+        cells = "".join(
+            f" {time * 1e6:.2f} µs | {samples:.0f} |" for time, samples, _ in (theirs, ours)
+        )
         print(f"| `{name}` |{cells} {theirs[0] / ours[0]:.2f} |", flush=True)
 
 
