@@ -9,6 +9,7 @@
 //!    never has to check: look at the last result alone.
 //! 3. **Analyticity.** If a chain of operations takes a [`ComplexInterval`] of positive width and
 //!    height to a result without a fault, the chain is an analytic function on that closed box.
+//!    That leaves out `re`, `im`, `conj`, `arg`, and `abs` and `sign` of a complex value, which have no fault.
 //! 4. **Precision.** A result is rounded outwards to the highest precision among its operands.
 //!    Overflow gives an infinite bound and underflow a zero bound; neither is a fault.
 //!

@@ -173,10 +173,16 @@ impl ComplexInterval {
         let split = |z: &Self| {
             // Γ(z) = γ(z, N) + Γ(z, N), the first by DLMF 8.5.1. For N ≥ 2|z| the second is at most
             // 2 |N^z| e^(-N) / N in size.
-            let size = z.largest().to_f64().ceil() as i64;
+            let (size, bits) = (z.largest().to_f64().ceil() as i64, z.bits());
+            // |Γ| falls like exp(−π|Im z|/2), and the series cancels by as much.
+            let cancelled = (z.im.least().to_f64()
+                * std::f64::consts::FRAC_PI_2
+                * std::f64::consts::LOG2_E) as u32;
+            let at = |z: &Self, bits: u32| Self::new(z.re.with_bits(bits), z.im.with_bits(bits));
+            let z = &at(z, bits + cancelled);
             let cut = z.int(i64::from(z.bits()) + 6 * size);
             let sum = cut.series(size + 1, |k| z + z.int(k)) / z;
-            sum.widened(&(2 / &cut.re), false) * (cut.ln() * z - &cut).exp()
+            at(&(sum.widened(&(2 / &cut.re), false) * (cut.ln() * z - &cut).exp()), bits)
         };
         self.real_or(Interval::gamma, |z| {
             z.wide_gamma().unwrap_or_else(|| z.within_series_range(z, split))

@@ -69,7 +69,8 @@ fn a_refusal_gives_the_place_and_saves_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("p.json");
     let path_text = path.to_str().unwrap();
-    let (object, message) = run(&["sqrt(x)+exp(-1e20*(x-0.31)^2)", "-o", path_text], 1);
+    let (object, message) =
+        run(&["sqrt(x)+exp(-1e20*(x-0.31)^2)", "--no-split", "-o", path_text], 1);
     assert!(object.is_null() && message.contains("near x = 0.3"), "{message}");
     run(&["sqrt(x)", "--n", "8", "--digits", "20", "-o", path_text], 1);
     assert!(!path.exists());

@@ -28,7 +28,11 @@ fn a_destination_is_checked_before_the_work() {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir_all(folder.path().join("out/convergence.csv")).unwrap();
     // The work would end with status 1, as the formula has a pole.
-    for command in ["fit 1/(x-0.3) -o", "certify 1/(x-0.3) -o", "integrate 1/(x-0.3) --plot"] {
+    for command in [
+        "fit 1/(x-0.3) --no-split -o",
+        "certify 1/(x-0.3) --no-split -o",
+        "integrate 1/(x-0.3) --plot",
+    ] {
         for (path, cause) in [("missing/p", "no folder"), ("out", "a folder"), ("new/", "name")] {
             let output = run_with(folder.path(), &format!("{command} {path}"), b"", 2);
             assert!(output.err.contains(path) && output.err.contains(cause), "{}", output.err);
@@ -36,7 +40,7 @@ fn a_destination_is_checked_before_the_work() {
     }
     run_with(folder.path(), "study paper --out out --only convergence", b"", 2);
     assert!(!folder.path().join("out/convergence.svg").exists());
-    run_with(folder.path(), "fit 1/(x-0.3) -o p.json", b"", 1);
+    run_with(folder.path(), "fit 1/(x-0.3) --no-split -o p.json", b"", 1);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }
 

@@ -98,8 +98,8 @@ fn the_function_with_sn_is_as_short_as_an_exhaustive_search_finds() {
 #[test]
 fn a_missed_tolerance_exits_1_with_the_cause() {
     for (arguments, cause) in [
-        ("abs(x-0.3)", "not smooth near x = 0.3;"),
-        ("abs(x-0.3) --digits 30", "not smooth near x = 0.3;"),
+        ("abs(x-0.3) --no-split", "not smooth near x = 0.3;"),
+        ("abs(x-0.3) --no-split --digits 30", "not smooth near x = 0.3;"),
         ("sin(1/x)", "does not settle at the left end"),
         ("1/log(x/2) --tol 1e-10", "does not settle at the left end"),
         ("sqrt(x)+1e-8*sin(1e12*x) --digits 12", "noise"),

@@ -45,7 +45,7 @@ fn a_fit_resolves_a_spike_or_names_it() {
         "sqrt(x)+1e-6*exp(i*x-1e24*(x^2-0.6*x+0.09)) --digits 30",
         "sqrt(x)+(x*(0.6-x)/0.09)^(2*10^22) --on 0,0.6",
     ] {
-        let output = run(&format!("fit {formula}"), 1);
+        let output = run(&format!("fit {formula} --no-split"), 1);
         assert!(
             output.err.contains("near x = 0.3") || output.err.contains("near x = 0.2999999"),
             "{}",

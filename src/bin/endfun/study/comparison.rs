@@ -59,7 +59,7 @@ fn compare<T: Real>(
     let bar = Bar::new("samples");
     let (fit, l0s) = (bar.watch(fit), numbers(&arguments.l0)?);
     // If no method can succeed, an automatic fit soon finds that out, and names the cause.
-    fit.run_formula::<Complex<T>>(formula)?;
+    fit.clone().no_split().run_formula::<Complex<T>>(formula)?;
     let race = Study::of_formula(fit, formula)?.comparison(&l0s)?;
     drop(bar);
     if race.iter().any(|entry| entry.degree.is_none()) {
