@@ -77,13 +77,15 @@ impl<T: Real> Strategy<'_, T> {
                 None => error,
             }));
         }
-        let is_at_an_end =
-            matches!(failure.error(), Error::Unsettled { .. } | Error::Oscillating { .. });
+        let looks_crowded = matches!(
+            failure.error(),
+            Error::Unsettled { .. } | Error::Oscillating { .. } | Error::Noise { .. }
+        );
         match self.in_parts(Some(failure.error())) {
             Ok(Some(approximant)) => Ok(approximant),
             Err(error @ (Error::Cancelled | Error::Function(_))) => Err(error.into()),
-            // In a closure, waves without end look like as many kinks.
-            Err(Error::Crowded { .. }) if is_at_an_end && self.source.guide.is_none() => {
+            // In a closure, noise and waves without end look like countless kinks.
+            Err(Error::Crowded { .. }) if looks_crowded && self.source.guide.is_none() => {
                 Err(failure)
             }
             Err(error) => Err(failure.blamed(|_| error)),
