@@ -157,8 +157,12 @@ impl<T: Real> Piecewise<'_, T> {
             outcome => outcome.map(Some),
         })?;
         let is_split = parts.iter().any(|(_, part)| !part.is_whole());
-        let scale = scale
-            .unwrap_or_else(|| common_scale(&Vec::from_iter(surveys.iter().flatten()), is_split));
+        let scale = scale.unwrap_or_else(|| {
+            common_scale(
+                &Vec::from_iter(surveys.iter().flatten().filter(|survey| survey.has_true_scale())),
+                is_split,
+            )
+        });
         let fitted = self.for_each(parts, |k| {
             let (splitter, part) = &parts[k];
             let outcome =

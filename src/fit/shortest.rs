@@ -239,9 +239,9 @@ impl<T: Real> Shortener<'_, T> {
         let worst = Vec::from_iter(whole.as_ref().err().cloned().flatten());
         let mut best = whole.ok().map(|fitted| vec![fitted]);
         let most = best.as_deref().map_or(usize::MAX, terms);
-        if let Some(halves) = halves(&tried.sampler.domain, &worst)
-            .filter(|_| most > cell_degree && self.fitter.settings.splits)
-        {
+        if let Some(halves) = halves(&tried.sampler.domain, &worst).filter(|_| {
+            most > cell_degree && self.fitter.settings.splits && survey.has_true_scale()
+        }) {
             let cells = trial(self.bisect(halves, tried.scale, most))?.flatten();
             best = cells.filter(|cells| terms(cells) < most).or(best);
         }

@@ -25,6 +25,8 @@ const NEAR_PEAK: Bits = Bits(0.5);
 /// that underflows far from the end does not.
 const VANISHING: Bits = Bits(30.0);
 const VANISHING_FROM: Depth = Depth(4.0);
+/// An end whose last steps are this near to the scale has no limit to speak of.
+const UNSETTLED: Bits = Bits(2.0);
 
 /// How the weight of a piece is chosen.
 #[derive(Clone)]
@@ -206,6 +208,11 @@ impl<'a, T: Real> Survey<'a, T> {
         self.scale = self.scale.max(samples.scale);
         self.inherited = self.inherited.max(samples.inherited);
         Ok(samples.values)
+    }
+
+    /// Whether the scale is that of the function, and not only as far as a ladder came towards an end without a limit.
+    pub(crate) fn has_true_scale(&self) -> bool {
+        self.tails.iter().all(|tail| tail.floor <= self.scale - UNSETTLED)
     }
 
     /// The size of the last bit of the scale.

@@ -44,6 +44,14 @@ fn what_is_narrower_than_the_spacing_of_x_is_not_missed() {
 }
 
 #[test]
+fn growth_without_a_limit_sets_no_scale_for_cells() {
+    for formula in ["exp((0.3*(1-x))^(-0.37/3))", "exp(x^(-1/8))+abs(x-0.3)"] {
+        let message = run(&format!("fit {formula} --digits 3 --bits 64 --shortest"), 1).err;
+        assert!(message.contains("does not settle"), "{message}");
+    }
+}
+
+#[test]
 fn a_jump_at_an_end_is_stated() {
     check("x+floor(x)", "0 0.5 1-1e-30", &["0", "0.5", "1"], "1e-14");
     for arguments in ["x+floor(x)", "floor(x) --on -1,1"] {
