@@ -32,6 +32,19 @@ pub(super) fn from_float<T: Real>(float: &Float, bits: u32) -> T {
     }
 }
 
+/// The same, in the number's own memory where that serves.
+pub(super) fn into_real<T: Real>(mut float: Float, bits: u32) -> T {
+    if T::fixed_bits().is_some() {
+        return from_float(&float, bits);
+    }
+    float.set_prec(bits);
+    let mut slot = Some(float);
+    let moved = (&mut slot as &mut dyn Any).downcast_mut::<Option<T>>().and_then(Option::take);
+    moved
+        .or_else(|| slot.map(|float| from_float(&float, bits)))
+        .unwrap_or_else(|| T::from_f64(f64::NAN, bits))
+}
+
 /// The formula that an end stands for: its own, or its binary value written out.
 pub(super) fn exact_end<T: Real>(end: &End<T>) -> Result<Formula> {
     let value = to_float(&end.value);

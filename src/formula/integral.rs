@@ -2,7 +2,7 @@
 
 use rug::Float;
 
-use super::exact::{exact_end, exact_intervals, from_float, to_float};
+use super::exact::{exact_end, exact_intervals, into_real, to_float};
 use super::function::Bound;
 use super::path::legs;
 use crate::approximant::{Domain, Estimate};
@@ -97,9 +97,9 @@ impl Exact {
 impl<T: Real> Reader<T> for Exact {
     fn read(&self, side: Side, distance: &T, bits: u32) -> Result<Parts<T>> {
         let offset = if side == Side::Left { to_float(distance) } else { -to_float(distance) };
-        let value = self.plain[side as usize].sample(&offset, bits)?;
+        let value = self.plain[side as usize].sample(offset, bits)?;
         let bits = T::fixed_bits().unwrap_or(bits.max(distance.bits()));
-        Ok(value.map(|part| from_float(&part, bits)))
+        Ok(value.map(|part| into_real(part, bits)))
     }
 
     fn has_features(&self, side: Side, distances: [T; 2]) -> bool {

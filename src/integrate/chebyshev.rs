@@ -10,6 +10,7 @@
 use std::f64::consts::PI;
 
 use super::clenshaw_curtis::angles;
+use super::crests::{degree_of_wave, radians};
 use super::double_exponential::usual_nodes;
 use super::ends::{Cut, Ends};
 use super::power::{Power, Powers};
@@ -26,8 +27,19 @@ use crate::series::{Series, Spectrum};
 const FIRST_DEGREE: usize = 16;
 const BITS_PER_NODE: f64 = 32.0;
 /// Saves samples: a predicted degree gets this reserve, and a grid grows by at most this factor.
-const RESERVE: f64 = 1.06;
+const RESERVE: f64 = 1.02;
 const MOST_FACTOR: usize = 7;
+/// Save samples: the unseen terms sum to about this much more than the last, and an algebraic factor
+/// accounts for up to this much of the fall over an octave of terms.
+const SUMMED: Bits = Bits(6.0);
+const SLOWING: Bits = Bits(2.0);
+/// Save samples: terms that fall this many times as quickly as in the octave before are those of an entire
+/// function, whose degree grows at most like this power of the bits.
+const ENTIRE: f64 = 1.15;
+const ENTIRE_POWER: f64 = 0.8;
+/// Saves samples: terms that fell this far in one octave, and no faster in the next, belong to a
+/// singularity nearby and not to waves.
+const STEADY_FALL: Bits = Bits(4.0);
 /// Waves on a finite interval are followed up to this degree.
 const HIGHEST_DEGREE: usize = 1 << 15;
 /// The share of the nodes at which such waves turn, at least.
@@ -136,15 +148,22 @@ fn next_factor<T: Real>(
     let degree = spectrum.degree();
     let [early, middle, last] =
         [degree / 4, degree / 2, degree - 2].map(|index| spectrum.level(index));
-    let slope = middle.above(last).0 / (degree / 2 - 2) as f64;
-    let needed = RESERVE * (degree as f64 + last.above(target).0.max(0.0) / slope);
-    // An entire function's coefficients fall ever faster, so the line overshoots from afar.
-    let quickening = slope / (early.above(middle).0 / (degree / 4) as f64);
+    let (fall, half) = (middle.above(last), (degree / 2 - 2) as f64);
+    // An entire function's coefficients fall ever faster, and those beside a branch point more slowly.
+    let quickening = fall.0 / half / (early.above(middle).0 / (degree / 4) as f64);
+    let is_entire = quickening > ENTIRE;
+    let missing = (last.above(target) + SUMMED).0.max(0.0);
+    let by_line = degree as f64 + missing * half / (fall - SLOWING).0.max(0.0);
+    let gained = spectrum.level(0).above(last).0;
+    let by_power = degree as f64 * (1.0 + missing / gained).powf(ENTIRE_POWER);
+    let needed = RESERVE * if is_entire { by_line.min(by_power) } else { by_line };
     let factor = (needed / degree as f64).ceil() as usize;
-    if quickening > 1.25 && factor > 3 && 4.0 * (degree as f64) < most {
+    if is_entire && factor > 3 && 4.0 * (degree as f64) < most {
         return Some(2);
     } else if needed < most {
         return Some(if factor > MOST_FACTOR { 2 } else { factor.max(2) });
+    } else if degree >= 64 && !is_entire && early.above(middle) > STEADY_FALL {
+        return None;
     }
     // Waves decay only once they are resolved, but a peak or a second singularity at an end is local.
     let is_faint = middle < spectrum.level(0) - Bits(20.0);
@@ -188,7 +207,13 @@ fn on_interval<T: Real>(
             "a Chebyshev series of degree {} leaves {unseen}, and may leave {target}",
             grid.degree()
         );
-        factor = if unseen > target {
+        let for_waves =
+            radians(&grid.values).map(|radians| degree_of_wave(RESERVE * radians, wanted + SUMMED));
+        factor = if let Some(needed) =
+            for_waves.filter(|&needed| unseen > target && needed > grid.degree() as f64)
+        {
+            (needed / grid.degree() as f64).ceil() as usize
+        } else if unseen > target {
             let Some(factor) = next_factor(&grid, &spectrum, target, most) else { return Ok(None) };
             if factor > 2 { factor.max(enough) } else { factor }
         } else if enough > 1 {
@@ -199,6 +224,9 @@ fn on_interval<T: Real>(
                 - Bits::of(bits);
             break (spectrum.truncated(degree), unseen.plus(dropped).plus(rounding));
         };
+        if grid.degree().saturating_mul(factor) > highest {
+            return Ok(None);
+        }
         while !fast_degree::<T>(grid.degree() * factor).is_multiple_of(grid.degree()) {
             factor += 1;
         }

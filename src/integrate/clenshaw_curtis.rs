@@ -81,9 +81,8 @@ impl<T: Real> Grid<T> {
         let (angles, width) = (angles::<T>(degree, stretch.bits()), grid.width());
         let (from, to) = (&grid.from, &grid.to);
         let mut nodes = Vec::with_capacity(degree + 1);
-        nodes.extend(angles.distances.iter().map(|t| from.clone() + t.clone() * &width));
-        nodes
-            .extend(angles.distances.iter().rev().skip(1).map(|t| to.clone() - t.clone() * &width));
+        nodes.extend(angles.distances.iter().map(|t| from.clone() + width.clone() * t));
+        nodes.extend(angles.distances.iter().rev().skip(1).map(|t| to.clone() - width.clone() * t));
         if let Some(first) = first {
             nodes[0] = first.clone();
         }
@@ -101,11 +100,8 @@ impl<T: Real> Grid<T> {
 
     pub(super) fn node(&self, angles: &Angles<T>, j: usize) -> T {
         match angles.distances.get(j) {
-            Some(t) => self.from.clone() + t.clone() * self.width(),
-            None => {
-                self.to.clone()
-                    - angles.distances[angles.sines.len() - 1 - j].clone() * self.width()
-            }
+            Some(t) => self.from.clone() + self.width() * t,
+            None => self.to.clone() - self.width() * &angles.distances[angles.sines.len() - 1 - j],
         }
     }
 

@@ -63,8 +63,11 @@ struct Rule<'a, T: Real> {
 impl<T: Real> Rule<'_, T> {
     /// One half with so many steps an octave, from a coarser one if there is that.
     fn half(&self, end: Side, steps: usize, old: Option<(Half<T>, usize)>) -> Outcome<Half<T>> {
-        let count = (self.octaves[end as usize] * steps as f64) as usize + 2;
-        let nodes = self.branches[end as usize].nodes::<T>(steps, count, self.stretch.bits());
+        let counts = self.octaves.map(|octaves| (octaves * steps as f64) as usize + 2);
+        let count = counts[end as usize];
+        let tabled =
+            if self.branches[0] == self.branches[1] { counts[0].max(counts[1]) } else { count };
+        let nodes = self.branches[end as usize].nodes::<T>(steps, tabled, self.stretch.bits());
         let need = |place: Size| {
             [self.ends.likely(end, place), self.ends.level - TAPER_MARGIN - Ratio(place.0)]
         };

@@ -13,6 +13,7 @@ mod by_fit;
 mod chebyshev;
 mod clenshaw_curtis;
 mod closure;
+mod crests;
 mod double_exponential;
 mod driver;
 mod ends;

@@ -1,7 +1,7 @@
 //! Nodes of the double-exponential maps at `s = ±k·log(2)/steps`, for little more than a division each.
 //!
-//! With `g = e^|s|`, every map is made of `exp(−g/4)` and `exp(1/(4g))`. Adding `log 2` to `|s|`
-//! squares the first and takes the root of the second, so a whole column needs two exponentials.
+//! With `g = e^|s|`, every map is made of `exp(−g/4)` and `exp(−1/(4g))`. Adding `log 2` to `|s|`
+//! squares the first, and subtracting it squares the second, so a whole column needs two exponentials.
 
 use std::f64::consts::LN_2;
 use std::sync::Arc;
@@ -56,33 +56,48 @@ impl Branch {
         let cosh = || (growth.clone() + inverse).ldexp(-2);
         let (distance, rate) = match self {
             Branch::Interval => {
-                let decay = steep.clone() * gentle;
-                let distance = decay.clone() / decay.plus(1);
+                let distance = steep.clone() / (steep.clone() + gentle);
                 (distance.clone(), (-distance).plus(1) * cosh())
             }
-            Branch::ToZero => (steep.clone() * gentle, cosh()),
-            Branch::ToInfinity => (growth.int(1) / (steep.clone() * gentle), cosh()),
+            Branch::ToZero => (steep.clone() / gentle, cosh()),
+            Branch::ToInfinity => (gentle.with_bits(steep.bits()) / steep, cosh()),
             Branch::ExponentialToZero => (steep.clone() * inverse, growth.clone().plus(1)),
             Branch::ExponentialToInfinity => (growth.clone() * gentle, inverse.clone().plus(1)),
         };
-        (distance.clone(), distance * rate)
+        let slope = rate * &distance;
+        (distance, slope)
     }
 
+    /// The nodes at `g`, `2g`, `4g`, ….
     fn column<T: Real>(self, mut growth: T, count: usize) -> Vec<(T, T)> {
-        let mut inverse = growth.int(1) / &growth;
-        let (mut steep, mut gentle) = match self {
-            Branch::ExponentialToZero => ((-growth.clone()).exp(), growth.int(1)),
-            Branch::ExponentialToInfinity => (growth.int(1), (-inverse.clone()).exp()),
-            _ => ((-growth.clone()).ldexp(-2).exp(), inverse.clone().ldexp(-2).exp()),
-        };
-        let node = |octave: usize| {
-            if octave > 0 {
-                (growth, inverse) = (growth.clone().ldexp(1), inverse.clone().ldexp(-1));
-                (steep, gentle) = (steep.clone() * &steep, gentle.clone().sqrt());
+        let (mut inverse, bits) = (growth.int(1) / &growth, growth.bits());
+        let is_exponential =
+            matches!(self, Branch::ExponentialToZero | Branch::ExponentialToInfinity);
+        let decay = |g: T| (-g).ldexp(if is_exponential { 0 } else { -2 }).exp();
+        let square = |number: &T| Some(number.clone() * number);
+        let gentle: Vec<T> = match T::fixed_bits() {
+            _ if self == Branch::ExponentialToZero => vec![growth.int(1); count],
+            Some(_) => (0..count).map(|k| decay(inverse.clone().ldexp(-(k as i64)))).collect(),
+            // Each square loses a bit.
+            None => {
+                let last = decay(inverse.with_bits(bits + count as u32).ldexp(1 - count as i64));
+                let mut all: Vec<T> =
+                    std::iter::successors(Some(last), square).take(count).collect();
+                all.reverse();
+                all
             }
-            self.node(&growth, &inverse, &steep, &gentle)
         };
-        (0..count).map(node).collect()
+        let mut steep = if self == Branch::ExponentialToInfinity {
+            growth.int(1)
+        } else {
+            decay(growth.clone())
+        };
+        let mut nodes = Vec::with_capacity(count);
+        for gentle in &gentle {
+            nodes.push(self.node(&growth, &inverse, &steep, gentle));
+            (growth, inverse, steep) = (growth.ldexp(1), inverse.ldexp(-1), steep.clone() * &steep);
+        }
+        nodes
     }
 
     /// At least the first `count` nodes.

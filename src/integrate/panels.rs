@@ -6,6 +6,7 @@
 //! 3. The part at each end goes to the rules for singular ends, and shrinks until one holds.
 
 use super::clenshaw_curtis::{Grid, angles};
+use super::crests::{degree_of_wave, radians};
 use super::double_exponential::Place;
 use super::ends::Ends;
 use super::rough::{Roughness, roughness};
@@ -26,6 +27,9 @@ const FIRST_DEGREE: usize = 32;
 const BITS_PER_NODE: f64 = 6.0;
 /// A panel of a higher degree than this is halved.
 const HIGHEST_DEGREE: usize = 1 << 15;
+/// Save samples: a panel for waves has at most so many radians in its half, and a degree for a few more.
+const PANEL_RADIANS: f64 = 3500.0;
+const WAVE_RESERVE: f64 = 1.05;
 /// Coefficients this far below the values are faint. A closure's noise looks like that all over, so
 /// such a panel is not doubled beyond this degree.
 const FAINT: Bits = Bits(20.0);
@@ -37,7 +41,7 @@ const SPOT_CELLS: usize = 3;
 /// The panels together get this share of the tolerance, and each end the same.
 const SHARE: Bits = Bits(2.0);
 /// An end looks regular if the function has settled this far below its size by the first depth.
-const SETTLED: [Bits; 2] = [Bits(28.0), Bits(19.0)];
+const SETTLED: [Bits; 2] = [Bits(40.0), Bits(25.0)];
 
 struct Panel<T> {
     grid: Grid<T>,
@@ -75,6 +79,10 @@ impl<T: Real> Cover<'_, T> {
     }
 
     fn add(&mut self, end: Side, from: T, to: T) -> Outcome<()> {
+        self.add_of_degree(end, from, to, FIRST_DEGREE)
+    }
+
+    fn add_of_degree(&mut self, end: Side, from: T, to: T, degree: usize) -> Outcome<()> {
         let (stretch, width) = (self.stretch, (to.clone() - &from).size());
         if width < to.size() - NARROWEST.min(Bits::of(stretch.bits()) - Bits(7.0)) {
             return Err(Stop::Undecided);
@@ -82,7 +90,7 @@ impl<T: Real> Cover<'_, T> {
         let share =
             if stretch.is_half_line { 0.0 } else { (width - stretch.width.size()).factor() };
         let least = (1.5 * stretch.least_gaps * share).max(self.goal.wanted().0 / BITS_PER_NODE);
-        let degree = fast_degree::<T>((least as usize).max(FIRST_DEGREE)).next_multiple_of(4);
+        let degree = fast_degree::<T>((least as usize).max(degree)).next_multiple_of(4);
         let deepest = self.ends.rungs(end).last().filter(|_| from.is_nil());
         let first = deepest.map(|rung| &rung.distance);
         let grid = Grid::new(stretch, (end, from, to), first, degree, Precision::Full)?;
@@ -103,6 +111,17 @@ impl<T: Real> Cover<'_, T> {
         Ok(())
     }
 
+    /// Equal panels in place of one, each with the degree for its share of a wave.
+    fn add_for_waves(&mut self, grid: Grid<T>, radians: f64) -> Outcome<()> {
+        let count = (radians / PANEL_RADIANS).ceil();
+        let degree = degree_of_wave(WAVE_RESERVE * radians / count, self.goal.wanted()) as usize;
+        let cut = |k: i64| match k == count as i64 {
+            true => grid.to.clone(),
+            false => grid.width().times(k).over(count as i64) + &grid.from,
+        };
+        (0..count as i64).try_for_each(|k| self.add_of_degree(grid.end, cut(k), cut(k + 1), degree))
+    }
+
     /// Replaces a panel by better ones. `level` is the error that it may have.
     fn improve(&mut self, Panel { grid, total }: Panel<T>, level: Size) -> Outcome<()> {
         let (stretch, degree, bits) = (self.stretch, grid.degree(), self.stretch.bits());
@@ -114,6 +133,12 @@ impl<T: Real> Cover<'_, T> {
         let worthwhile =
             (2.0 * degree as f64).max(if T::SLOW { self.goal.wanted().0 } else { 0.0 });
         let is_faint = total.error < total.mass - FAINT;
+        let is_far = |&radians: &f64| {
+            radians > 2.0 * degree as f64 && stretch.context.highest_degree >= HIGHEST_DEGREE
+        };
+        if let Some(radians) = radians(&grid.values).filter(is_far) {
+            return self.add_for_waves(grid, radians);
+        }
         let spots = match needed <= worthwhile {
             true => Roughness::Widespread,
             false => roughness(&grid.values, level, is_faint),

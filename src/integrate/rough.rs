@@ -125,7 +125,13 @@ pub(super) fn roughness<T: Real>(values: &Parts<Vec<T>>, level: Size, is_faint: 
 }
 
 fn threshold(rough: &[f64]) -> f64 {
-    ROUGH_SHARE * rough.iter().fold(0.0, |most, &next| if next > most { next } else { most })
+    let larger = |most: f64, &next: &f64| if next > most { next } else { most };
+    // Four at a time do not wait for each other.
+    let (chunks, rest) = rough.as_chunks::<4>();
+    let lanes = chunks
+        .iter()
+        .fold([0.0; 4], |most, next| std::array::from_fn(|k| larger(most[k], &next[k])));
+    ROUGH_SHARE * lanes.iter().chain(rest).fold(0.0, larger)
 }
 
 /// The runs of nodes that are rougher than `threshold`, or that stand alone and are rougher than `least`.

@@ -79,6 +79,22 @@ impl<const LIMBS: usize> Fixed<LIMBS> {
         Fixed(std::array::from_fn(|i| self.0[i] & mask))
     }
 
+    /// `self · factor · 2^−(64 + shift)`, to within 2 units.
+    #[inline]
+    pub(crate) fn times_short(&self, factor: u64, shift: usize) -> Self {
+        let (mut upper, mut carry) = (Self::ZERO, self.0[0].carrying_mul(factor, 0).1);
+        for (to, from) in upper.0.iter_mut().zip(&self.0[1..]) {
+            (*to, carry) = from.carrying_mul(factor, carry);
+        }
+        // Read as unsigned, a negative operand is too large by 2^(64·LIMBS).
+        upper.0[LIMBS - 1] = carry.wrapping_sub(factor & self.sign_mask());
+        let limb =
+            |index: usize| upper.0.get(index + shift / 64).copied().unwrap_or(upper.sign_mask());
+        Fixed(std::array::from_fn(|i| {
+            ((u128::from(limb(i + 1)) << 64 | u128::from(limb(i))) >> (shift % 64)) as u64
+        }))
+    }
+
     /// The product, to within `8·LIMBS` units: of the lower half, only the top column is formed.
     #[inline]
     pub(crate) fn times(&self, other: &Self) -> Self {

@@ -3,6 +3,8 @@
 mod adapter;
 mod double;
 #[cfg(feature = "rug")]
+pub(crate) mod elementary;
+#[cfg(feature = "rug")]
 pub(crate) mod fixed;
 mod machine;
 #[cfg(feature = "rug")]

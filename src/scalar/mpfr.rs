@@ -1,11 +1,15 @@
 //! `rug::Float` as a scalar.
 
 use rug::float::{Constant, FreeCache, exp_max, exp_min, free_cache, prec_min};
-use rug::ops::Pow;
+
 use rug::{Assign, Float};
 
+use super::elementary::rounded;
 use super::machine::inherent_functions;
 use super::{Kernel, Real};
+
+/// The weight of a significand's leading limb.
+const LIMB_UNIT: f64 = 1.0 / (1_u128 << gmp_mpfr_sys::gmp::LIMB_BITS) as f64;
 
 /// A precision that MPFR accepts.
 fn precision(bits: u32) -> u32 {
@@ -74,6 +78,14 @@ impl Kernel for Float {
     }
 }
 
+macro_rules! elementary_functions {
+    ($($name:ident)*) => {$(
+        fn $name(self) -> Self {
+            rounded::$name(self)
+        }
+    )*};
+}
+
 impl Real for Float {
     type Arg<'a> = &'a Float;
 
@@ -111,8 +123,14 @@ impl Real for Float {
         Float::to_f64(self)
     }
     fn log2_abs(&self) -> f64 {
-        let (significand, exponent) = self.to_f64_exp();
-        significand.abs().log2() + f64::from(exponent)
+        let (Some(significand), Some(exponent)) = (self.get_significand(), self.get_exp()) else {
+            return Float::to_f64(self).abs().log2();
+        };
+        let leading = significand.as_limbs().iter().rev().take(2);
+        let (sum, _) = leading.fold((0.0, LIMB_UNIT), |(sum, unit), &limb| {
+            (sum + limb as f64 * unit, unit * LIMB_UNIT)
+        });
+        sum.log2() + f64::from(exponent)
     }
     fn is_finite(&self) -> bool {
         Float::is_finite(self)
@@ -123,11 +141,12 @@ impl Real for Float {
     }
     fn power(self, exponent: &Self) -> Self {
         // The weight of an integrand has this exponent, and MPFR is slow to notice it.
-        if *exponent == -1 { self.recip() } else { self.pow(exponent) }
+        if *exponent == -1 { self.recip() } else { rounded::power(self, exponent) }
     }
     fn sin_and_cos(self) -> (Self, Self) {
         let cosine = Float::new(self.prec());
         self.sin_cos(cosine)
     }
-    inherent_functions!(Float);
+    inherent_functions!(Float: abs sqrt asinh);
+    elementary_functions!(exp exp_m1 ln ln_1p sin cos atan sinh cosh);
 }

@@ -37,15 +37,18 @@ pub fn without_threads<Y>(work: impl FnOnce() -> Y) -> Y {
     work()
 }
 
-/// Starts rayon's pool unless it runs already. Left to itself, rayon panics if no thread can start.
+/// Starts rayon's pool unless it runs already, or would have one thread.
+/// Left to itself, rayon panics if no thread can start.
 fn has_pool() -> bool {
     static STARTED: OnceLock<bool> = OnceLock::new();
     // Only a failure to spawn has a source; the other one says that the pool exists.
     let start = || {
-        rayon::ThreadPoolBuilder::new()
-            .build_global()
-            .err()
-            .is_none_or(|error| error.source().is_none())
+        let is_one = std::env::var_os("RAYON_NUM_THREADS").is_some_and(|count| count == "1");
+        !is_one
+            && rayon::ThreadPoolBuilder::new()
+                .build_global()
+                .err()
+                .is_none_or(|error| error.source().is_none())
     };
     rayon::current_thread_index().is_some() || *STARTED.get_or_init(start)
 }
@@ -55,7 +58,7 @@ fn may_move() -> bool {
     if !super::mpfr::has_default_range() {
         return false;
     }
-    !IS_CONFINED.get() && has_pool()
+    !IS_CONFINED.get() && has_pool() && rayon::current_num_threads() > 1
 }
 
 /// `work`, on a thread that may have come from anywhere.

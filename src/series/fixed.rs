@@ -5,7 +5,7 @@ use std::any::Any;
 use rug::{Float, Integer};
 
 use super::Terms;
-use super::recurrence::{Angle, cosine_from, descend};
+use super::recurrence::{Angle, cosine_from, descend, descend_by};
 use crate::dct::Number;
 use crate::scalar::fixed::{Fixed, MOST_BITS, with_limbs};
 use crate::scalar::{Real, map_indices};
@@ -38,14 +38,29 @@ pub(super) fn cosine_sums<T: Real>(terms: &Terms<T>, angles: &dyn Any) -> Option
     sums.downcast().ok().map(|sums| *sums)
 }
 
+/// `|λ|` as `factor · 2^−(64 + shift)`, if it is below 1 and has one limb.
+fn short(lambda: &Float) -> Option<(u64, usize)> {
+    let shift = usize::try_from(-lambda.get_exp()?).ok().filter(|_| lambda.prec() == 64)?;
+    Some((lambda.get_significand()?.to_u64()?, shift))
+}
+
 fn sums_with<const LIMBS: usize>(floats: &[Float], angles: &[Angle<Float>]) -> Option<Vec<Float>> {
     let (bits, mut integer) = (floats[0].prec(), Integer::new());
     let unit = Fixed::<LIMBS>::unit_for(floats, headroom(floats.len() - 1))?;
     let coefficients: Vec<Fixed<LIMBS>> =
         floats.iter().map(|c| Fixed::read(c, unit, &mut integer)).collect();
     let sum = |angle: &Angle<Float>| {
-        let fixed = Angle { upper: angle.upper, lambda: Fixed::from_source(angle.lambda.clone()) };
-        let (b, d) = descend(&coefficients, &fixed, Fixed::ZERO);
+        let (upper, zero) = (angle.upper, Fixed::ZERO);
+        let (b, d) = match short(&angle.lambda) {
+            Some((factor, shift)) => descend_by(&coefficients, upper, zero, |product, b| {
+                *product = -b.times_short(factor, shift)
+            }),
+            None => descend(
+                &coefficients,
+                &Angle { upper, lambda: Fixed::from_source(angle.lambda.clone()) },
+                zero,
+            ),
+        };
         let [b, d] = [b, d].map(|number| {
             let mut float = Float::new(bits);
             number.write(&mut float, unit, &mut Integer::new());

@@ -41,14 +41,27 @@ impl<T: Real> Angle<T> {
 
 /// `b[1]` and `d[1]`.
 pub(super) fn descend<N: Number>(coefficients: &[N], angle: &Angle<N>, zero: N) -> (N, N) {
+    descend_by(coefficients, angle.upper, zero, |product, b| {
+        product.assign_product(b, &angle.lambda)
+    })
+}
+
+/// The same, where `times_lambda` sets its first argument to `λ` times its second.
+#[inline]
+pub(super) fn descend_by<N: Number>(
+    coefficients: &[N],
+    upper: bool,
+    zero: N,
+    times_lambda: impl Fn(&mut N, &N),
+) -> (N, N) {
     let (mut b, mut d, mut product) = (zero.clone(), zero.clone(), zero);
     for (k, c) in coefficients.iter().enumerate().skip(1).rev() {
-        if angle.upper && k % 2 == 1 {
+        if upper && k % 2 == 1 {
             d -= c;
         } else {
             d += c;
         }
-        product.assign_product(&b, &angle.lambda);
+        times_lambda(&mut product, &b);
         d += &product;
         b += &d;
     }

@@ -54,16 +54,18 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let asked = problem.digits()?.or(problem.bits.is_none().then_some(DEFAULT_DIGITS));
     let is_complex = formula.is_complex() || formulas(&problem.on)?.iter().any(Formula::is_complex);
-    let attempt = |digits| {
-        problem.at_enough_bits(digits, false, |bits, digits| {
+    // The spare digits fit within the guard bits.
+    let attempt = |spare: f64| {
+        problem.at_enough_bits(asked, false, |bits, digits| {
+            let digits = digits.map(|digits| digits + spare);
             with_values!(bits, is_complex, V => integrate::<V>(arguments, &formula, bits, digits))
         })
     };
-    let row = match attempt(asked.map(|digits| digits + SPARE_DIGITS)) {
+    let row = match attempt(SPARE_DIGITS) {
         Err(Failure::Library(Error::Noise { .. } | Error::Range { .. }))
             if asked.is_some() && problem.bits.is_some() =>
         {
-            attempt(asked)
+            attempt(0.0)
         }
         outcome => outcome,
     }

@@ -32,7 +32,8 @@ use clap::{CommandFactory, Parser};
 ///
 /// Exit status: 0 on success, 1 if a tolerance was not met or a claim not proved, 2 on bad input.
 #[derive(Parser)]
-#[command(name = "endfun", version)]
+// Only the command in use is built. A doc comment on a struct of arguments would replace its description.
+#[command(name = "endfun", version, defer = true)]
 enum Command {
     /// Fit a formula, and report on the approximant
     Fit(fit::Arguments),

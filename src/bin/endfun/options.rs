@@ -40,7 +40,7 @@ pub fn constant<T: Real>(text: Option<&str>, bits: u32) -> Outcome<Option<T>> {
     text.map(|text| Ok(formula(text)?.constant(bits)?)).transpose()
 }
 
-/// Where to work, and how accurately.
+// Where to work, and how accurately.
 #[derive(clap::Args, Clone)]
 pub struct Problem {
     /// The ends, with any breakpoints between: constant formulas, or inf
@@ -157,7 +157,7 @@ pub fn may_be_rounding(error: &Error) -> bool {
     }
 }
 
-/// The constants of the paper's schedules.
+// The constants of the paper's schedules.
 #[derive(clap::Args, Clone)]
 pub struct Constants {
     /// The schedule's c, for e, de and sde
@@ -211,7 +211,7 @@ impl Constants {
     }
 }
 
-/// What a user may fix of a fit.
+// What a user may fix of a fit.
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Choices that are otherwise automatic")]
 pub struct Choices {

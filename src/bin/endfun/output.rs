@@ -21,7 +21,7 @@ pub fn note(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
-/// How to print a list of numbers.
+// How to print a list of numbers.
 #[derive(clap::Args)]
 #[group(multiple = false)]
 pub struct Layout {

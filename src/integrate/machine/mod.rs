@@ -21,6 +21,10 @@ const RANGE: f64 = 1e60;
 /// An end that is not zero must be within so many widths of zero, for `x` to come near enough to it.
 const FARTHEST: f64 = 1e3;
 
+/// Guards correctness: a flank is left out if the first grid finds this much less there than any other
+/// evidence allows, so that the foot of a second peak still shows.
+const NEGLIGIBLE: f64 = 1e-6;
+
 /// Replaces distances from an end by the values there. It fails only if the closure does.
 type Sample<'a> = dyn Fn(Side, &mut [f64]) -> Result<()> + 'a;
 
@@ -67,7 +71,14 @@ impl Kernel<'_> {
             return Ok(None);
         }
         let witnesses = Side::BOTH.map(|side| grid.witnesses(side, self.width()));
-        for part @ (side, _) in [(Side::Left, from), (Side::Right, self.width() - to)] {
+        let parts = [(Side::Left, from), (Side::Right, self.width() - to)];
+        let masses =
+            parts.map(|(side, reach)| grid.mass_near(side, reach / self.width()) * self.width());
+        for (part @ (side, _), mass) in parts.into_iter().zip(masses) {
+            if mass < sum.mass * self.tolerance * self.margin * NEGLIGIBLE {
+                sum.error += mass / self.margin;
+                continue;
+            }
             let regular =
                 witnesses[side as usize].map(|all| panel::flank(self, part, &all, sum.mass));
             let flank = match regular.transpose()?.flatten() {

@@ -1,10 +1,10 @@
 //! Clenshaw–Curtis panels round one peak, in `f64`.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use super::{Kernel, Sum};
 use crate::error::{Result, Side};
-use crate::integrate::clenshaw_curtis::{Weights, angles, weights};
+use crate::integrate::clenshaw_curtis::{angles, weights};
 use crate::integrate::rough::{fourth_differences, only_spot};
 
 const DEGREES: [usize; 3] = [32, 64, 128];
@@ -29,37 +29,39 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 struct Table {
     nodes: Vec<f64>,
-    weights: Arc<Weights<f64>>,
+    /// Up to the middle node: the weights of the integral and of the modulus, and then those of the last
+    /// four terms. The first four apply to `f(t) + f(1 − t)` or its moduli, and the rest to the difference.
+    weights: Vec<[f64; 6]>,
 }
 
 static TABLES: LazyLock<[Table; 3]> = LazyLock::new(|| {
-    DEGREES.map(|degree| Table {
-        nodes: angles::<f64>(degree, 53).sines.iter().map(|sine| sine * sine).collect(),
-        weights: weights(degree, 53),
+    DEGREES.map(|degree| {
+        let all = weights::<f64>(degree, 53);
+        let row = |j: usize| {
+            let weight = if 2 * j == degree { 0.5 } else { 1.0 } * all.integral[j];
+            let cosine = |k: usize| {
+                all.cosines[k][j] * if j.is_multiple_of(2) { 2.0 } else { -2.0 } / degree as f64
+            };
+            [weight, weight, cosine(0), cosine(2), cosine(1), cosine(3)]
+        };
+        let nodes = angles::<f64>(degree, 53).sines.iter().map(|sine| sine * sine).collect();
+        Table { nodes, weights: (0..=degree / 2).map(row).collect() }
     })
 });
 
 /// The integral over `[0, 1]`, with the last four terms for its error.
-fn judged(values: &[f64], weights: &Weights<f64>) -> Sum {
-    let degree = values.len() - 1;
-    let (mut value, mut mass, mut terms, mut sign) = (0.0, 0.0, [0.0; 4], 1.0);
-    let [c0, c1, c2, c3] = weights.cosines.each_ref().map(|cosines| &cosines[..=degree / 2]);
-    for j in 0..=degree / 2 {
-        let (a, b) = (values[j], values[degree - j]);
-        let weight = if 2 * j == degree { 0.5 } else { 1.0 } * weights.integral[j];
-        value += weight * (a + b);
-        mass += weight * (a.abs() + b.abs());
-        let (even, odd) = (sign * (a + b), sign * (a - b));
-        terms = [
-            terms[0] + even * c0[j],
-            terms[1] + odd * c1[j],
-            terms[2] + even * c2[j],
-            terms[3] + odd * c3[j],
-        ];
-        sign = -sign;
+fn judged(values: &[f64], weights: &[[f64; 6]]) -> Sum {
+    let mut sums = [0.0; 6];
+    for ((a, b), weights) in values.iter().zip(values.iter().rev()).zip(weights) {
+        let factors = [a + b, a.abs() + b.abs(), a + b, a + b, a - b, a - b];
+        sums = std::array::from_fn(|k| sums[k] + factors[k] * weights[k]);
     }
-    let last = terms.iter().map(|term: &f64| term.abs()).sum::<f64>() * 2.0 / degree as f64;
-    Sum { value, error: 2.0 * last + ROUNDING * mass, mass }
+    let [value, mass, terms @ ..] = sums;
+    Sum {
+        value,
+        error: 2.0 * terms.iter().map(|term| term.abs()).sum::<f64>() + ROUNDING * mass,
+        mass,
+    }
 }
 
 /// Adds the integral between two distances from the left end, unless it is more than a plain peak.
@@ -110,15 +112,19 @@ pub(super) fn add(
     Ok(false)
 }
 
-/// The interpolant at a `t` that is no node, by the barycentric formula.
-fn interpolated(values: &[f64], nodes: &[f64], t: f64) -> f64 {
-    let (mut above, mut below, last) = (0.0, 0.0, values.len() - 1);
+/// The interpolant at several places, by the barycentric formula over a common denominator.
+fn interpolated<const N: usize>(values: &[f64], nodes: &[f64], places: [f64; N]) -> [f64; N] {
+    let ([mut above, mut below], mut product, last) = ([[0.0; N]; 2], [1.0; N], values.len() - 1);
     for (j, (value, node)) in values.iter().zip(nodes).enumerate() {
-        let sign = if j % 2 == 0 { 1.0 } else { -1.0 };
-        let factor = if j == 0 || j == last { sign / 2.0 } else { sign } / (node - t);
-        (above, below) = (above + factor * value, below + factor);
+        let weight =
+            if j % 2 == 0 { 1.0 } else { -1.0 } * if j == 0 || j == last { 0.5 } else { 1.0 };
+        for k in 0..N {
+            let (gap, term) = (node - places[k], weight * product[k]);
+            (above[k], below[k]) = (above[k] * gap + term * value, below[k] * gap + term);
+            product[k] *= gap;
+        }
     }
-    above / below
+    std::array::from_fn(|k| above[k] / below[k])
 }
 
 /// The integral within a distance of a regular end, by one panel. Its nodes leave a gap at the end, in
@@ -134,10 +140,11 @@ pub(super) fn flank(
     values.iter_mut().zip(&table.nodes).skip(1).for_each(|(slot, t)| *slot = width * t);
     (kernel.sample)(side, &mut values[1..])?;
     let own = judged(values, &table.weights);
-    let miss = |&[distance, value]: &[f64; 2]| {
-        (interpolated(values, &table.nodes, distance / width) - value).abs() * distance
-    };
-    let error = own.error * width + WITNESS_RANGE * witnesses.iter().map(miss).sum::<f64>();
+    let fitted =
+        interpolated(values, &table.nodes, witnesses.map(|[distance, _]| distance / width));
+    let miss = |(&[distance, value], fitted): (&[f64; 2], f64)| (fitted - value).abs() * distance;
+    let error =
+        own.error * width + WITNESS_RANGE * witnesses.iter().zip(fitted).map(miss).sum::<f64>();
     let holds = error <= (own.mass * width + mass / 2.0) * kernel.tolerance * SHARE;
     Ok(holds.then_some(Sum { value: own.value * width, error, mass: own.mass * width }))
 }

@@ -112,12 +112,19 @@ impl Kernel<'_> {
                         let factor = |k: f64| (end.exponent - k) * miss * (1.0 / (k + 1.0));
                         1.0 + factor(0.0) * (1.0 + factor(1.0) * (1.0 + factor(2.0)))
                     }
-                    _ => share.powf(end.exponent),
+                    _ => power(share, end.exponent),
                 };
             }
         }
         Ok(())
     }
+}
+
+/// Out of line, since the compiler would else compute it for every node.
+#[inline(never)]
+#[cold]
+fn power(base: f64, exponent: f64) -> f64 {
+    base.powf(exponent)
 }
 
 /// The sums of the even and the odd terms, and of their moduli.
@@ -238,12 +245,28 @@ impl Grid {
         (count <= MADE_END / STRIDES[0] + 2).then(|| [a, b, c, d, e, count - 1].map(witness))
     }
 
+    /// The integral of the modulus within a share of the width from an end, in units of the width, by the
+    /// nodes of the first grid up to the next one beyond.
+    pub(super) fn mass_near(&self, side: Side, share: f64) -> f64 {
+        let distances = &TABLES[STRIDES[0] - 1][0];
+        let half = |side: Side| &self.terms[side as usize][..self.counts[side as usize]];
+        let beyond = |share: f64| distances.partition_point(|&distance| distance > share);
+        let own = sums(&half(side)[beyond(share).saturating_sub(1)..])[2];
+        let across =
+            if share < 0.5 { 0.0 } else { sums(&half(side.other())[..=beyond(1.0 - share)])[2] };
+        (own + across) * LN_2 * STRIDES[0] as f64 / STEPS as f64
+    }
+
     /// The shares of the width between which the only rough spot of a failed grid lies, if it has one.
     pub(super) fn peak(&self) -> Option<[f64; 2]> {
         const MIDDLE: usize = DENSE / STRIDES[0];
-        let term = |j: usize| self.terms[usize::from(j >= MIDDLE)][j.abs_diff(MIDDLE)];
-        let mut rough = [0.0; 2 * MIDDLE + 1];
-        fourth_differences(&std::array::from_fn::<_, { 2 * MIDDLE + 1 }, _>(term), &mut rough);
+        let [mut terms, mut rough] = [[0.0; 2 * MIDDLE + 1]; 2];
+        terms
+            .iter_mut()
+            .zip(self.terms[0][..=MIDDLE].iter().rev())
+            .for_each(|(to, from)| *to = *from);
+        terms[MIDDLE..].copy_from_slice(&self.terms[1][..=MIDDLE]);
+        fourth_differences(&terms, &mut rough);
         let spot = only_spot(&rough).filter(|spot| {
             self.is_rough && spot.centre.abs_diff(MIDDLE) < PEAK_ZONE && spot.len() < PEAK_ZONE / 2
         })?;

@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use crate::dct::fast_degree;
 use crate::error::Side;
 use crate::integrate::clenshaw_curtis::{Grid, angles};
+use crate::integrate::crests::degree_of_wave;
 use crate::integrate::stretch::{Precision, Stretch};
 use crate::integrate::sums::{halves, largest, products, size_or_nan};
 use crate::integrate::tables::cached;
@@ -20,6 +21,8 @@ use crate::series::Series;
 
 /// `β` gains this much more than the accuracy, since an error of the mean counts once for each radian.
 const EXTRA: Bits = Bits(6.0);
+/// Nodes and weights have so many bits beyond that, for the radians in a window.
+const NODE_GUARD: Bits = Bits(32.0);
 /// The half length has this many times `β` radians, and the centre is this many half lengths out. Less
 /// of either lets through more of a wave whose height is singular at 0.
 const REACH: f64 = 1.4;
@@ -86,13 +89,6 @@ fn moments<T: Real>(shape: usize, count: usize, bits: u32) -> Vec<T> {
     moments
 }
 
-/// The least degree at which the Chebyshev terms `Jₙ(z)` of a wave have fallen so far.
-fn degree_of_wave(radians: f64, fall: Bits) -> f64 {
-    let depth = |n: f64| n * (n / radians).acosh() - (n * n - radians * radians).sqrt();
-    let degrees = std::iter::successors(Some(radians), |n| Some(1.02 * n));
-    degrees.take(1000).find(|&n| depth(n) > fall.depth().0).unwrap_or(radians)
-}
-
 impl<'a, T: Real> Window<'a, T> {
     /// A window that takes `accuracy` off all waves from this frequency up.
     pub(super) fn new(waves: &'a Stretch<'a, T>, accuracy: Bits, frequency: f64) -> Self {
@@ -113,9 +109,19 @@ impl<'a, T: Real> Window<'a, T> {
     }
 
     fn grid(&self, centre: &T, degree: usize) -> Outcome<Grid<T>> {
-        let centre = centre.with_bits(self.waves.bits() + centre.size().0.max(0.0) as u32);
+        let centre = centre.with_bits(self.bits() + centre.size().0.max(0.0) as u32);
         let ends = (Side::Right, centre.clone() - self.half_length(), centre + self.half_length());
         Grid::new(self.waves, ends, None, degree, self.precision())
+    }
+
+    /// The precision of nodes and weights. A closure would take it for its own.
+    fn bits(&self) -> u32 {
+        let enough = (self.accuracy + EXTRA + NODE_GUARD).0 as u32;
+        if self.waves.context.is_exact && T::SLOW {
+            enough.min(self.waves.bits())
+        } else {
+            self.waves.bits()
+        }
     }
 
     fn precision(&self) -> Precision<'static> {
@@ -130,7 +136,7 @@ impl<'a, T: Real> Window<'a, T> {
 
     /// The window at the Chebyshev nodes, with a sum of 1.
     fn weights(&self, degree: usize) -> Arc<Vec<T>> {
-        let bits = self.waves.bits();
+        let bits = self.bits();
         let make = || {
             let sines = &angles::<T>(degree, bits).sines;
             let weight = |j: usize| {

@@ -21,6 +21,9 @@ const LONGEST_RUNS: [usize; 3] = [1 << 18, 1 << 14, 1 << 11];
 /// A failure names its place to about so many bits.
 const NAMED_BITS: Bits = Bits(50.0);
 
+/// The precision of a sample whose size alone matters.
+const ROUGH_BITS: u32 = 40;
+
 pub(crate) struct Splitter<'a, T> {
     caller: Caller<'a, T>,
     count: usize,
@@ -37,11 +40,16 @@ impl<'a, T: Real> Splitter<'a, T> {
         let count = domains.len();
         let splitter = |(piece, domain): (usize, Domain<T>)| {
             let sampler = Sampler::new(source, budget, domain, piece);
+            // A formula is exact at any precision, and only its size is wanted.
+            let bits = if source.guide.is_some() {
+                sampler.bits().min(ROUGH_BITS)
+            } else {
+                sampler.bits()
+            };
             let mut sizes = Vec::new();
             for k in 0..CHECKS / 3 {
                 sizes.extend(
-                    optional(sampler.raw_at(&scattered(k, sampler.bits())))?
-                        .map(|probe| probe.value.size()),
+                    optional(sampler.raw_at(&scattered(k, bits)))?.map(|probe| probe.value.size()),
                 );
             }
             // The largest may lie beside a pole.

@@ -1,0 +1,65 @@
+//! The same functions, correctly rounded, and so with MPFR's very results.
+//!
+//! A value with spare bits is rounded only if its error cannot change the outcome, and is else left to
+//! MPFR (Ziv, "Fast evaluation of elementary mathematical functions with correctly rounded last bit").
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rug::Float;
+use rug::ops::Pow;
+
+use super::near;
+
+/// With so many spare bits, about one value in a thousand is left to MPFR.
+const SPARE_BITS: u32 = 12;
+/// Saves time: the tables cost about so many of MPFR's calls, so the first ones go there.
+const PATIENCE: u32 = 32;
+/// Saves time: with fewer bits, MPFR's sine and cosine are as quick.
+const LEAST_ANGLE_BITS: u32 = 192;
+/// A power's logarithm has so many more bits, since its product with the exponent is below `2²⁸`.
+const LOGARITHM_BITS: u32 = 30;
+
+/// The number of so many bits that is nearest to what `near` approximates, if that is certain.
+fn nearest(mut near: Float, bits: u32) -> Option<Float> {
+    let significand = near.get_significand()?;
+    let top = significand.significant_bits();
+    // Near a tie, the bits after the first that is dropped are all its opposite.
+    let first = top.checked_sub(bits + 1)?;
+    let is_up = significand.get_bit(first);
+    let is_clear =
+        (top.checked_sub(bits + SPARE_BITS)?..first).any(|k| significand.get_bit(k) == is_up);
+    is_clear.then(|| {
+        near.set_prec(bits);
+        near
+    })
+}
+
+/// Whether a function has been called often enough to pay for its tables.
+fn has_paid(calls: &AtomicU32) -> bool {
+    calls.load(Relaxed) >= PATIENCE || calls.fetch_add(1, Relaxed) >= PATIENCE
+}
+
+macro_rules! functions {
+    ($least_bits:expr => $($name:ident)*) => {$(
+        pub(in crate::scalar) fn $name(x: Float) -> Float {
+            static CALLS: AtomicU32 = AtomicU32::new(0);
+            let bits = x.prec();
+            let near = (bits >= $least_bits && has_paid(&CALLS)).then(|| near::$name(&x, bits + SPARE_BITS));
+            near.flatten().and_then(|near| nearest(near, bits)).unwrap_or_else(|| x.$name())
+        }
+    )*};
+}
+
+functions!(1 => exp exp_m1 ln ln_1p atan sinh cosh);
+functions!(LEAST_ANGLE_BITS => sin cos);
+
+pub(in crate::scalar) fn power(base: Float, exponent: &Float) -> Float {
+    static CALLS: AtomicU32 = AtomicU32::new(0);
+    let bits = base.prec();
+    let quick = || {
+        let product = near::ln(&base, bits + SPARE_BITS + LOGARITHM_BITS)? * exponent;
+        nearest(near::exp(&product, bits + SPARE_BITS + 1)?, bits)
+    };
+    let value = (!exponent.is_integer() && has_paid(&CALLS)).then(quick);
+    value.flatten().unwrap_or_else(|| base.pow(exponent))
+}
