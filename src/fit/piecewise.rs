@@ -12,14 +12,12 @@ use crate::error::{Error, Result, Side};
 use crate::limits::PIECES;
 use crate::map::{MapKind, Site};
 use crate::sample::{Budget, Part, Splitter, Survey, Weighting};
-use crate::scalar::{Bits, Depth, Parts, Real, RealExt, Size, Value, map_indices};
+use crate::scalar::{Bits, Depth, Parts, Real, RealExt, Size, Value, try_each};
 
 /// A part is split again at most so many times. Each failure shows at least one more breakpoint.
 const MOST_ROUNDS: u32 = 24;
 /// Saves samples: a chart with a regular end is tried up to so much beyond the degree of a plain power.
 const REGULAR_REACH: usize = 64;
-/// Parts go to other threads so many at a time, so that a failure stops the rest soon.
-const BATCH: usize = 32;
 /// Guards correctness: beside a breakpoint of a closure there may be a kink too faint for the search,
 /// whose error peaks between the checks. So its parts are fitted this much beyond the tolerance, if
 /// that is so many bits above the last. `the_whole_family_of_closures_is_split` needs it.
@@ -131,15 +129,7 @@ impl<T: Real> Piecewise<'_, T> {
         job: impl Fn(usize) -> Result<Y> + Sync,
     ) -> Result<Vec<Y>> {
         let is_slow = T::SLOW || parts[0].0.is_guided();
-        let threaded = is_slow && parts.len() >= BATCH / 4 && self.budget.limit == usize::MAX;
-        let mut results = Vec::with_capacity(parts.len());
-        for start in (0..parts.len()).step_by(if threaded { BATCH } else { 1 }) {
-            let len = if threaded { BATCH.min(parts.len() - start) } else { 1 };
-            for result in map_indices(len, threaded, |k| job(start + k)) {
-                results.push(result?);
-            }
-        }
-        Ok(results)
+        try_each(parts.len(), is_slow && self.budget.limit == usize::MAX, job)
     }
 
     fn fit(

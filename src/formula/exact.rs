@@ -91,10 +91,10 @@ pub(crate) fn exact_intervals<T: Real>(points: &[Formula]) -> Intervals<T> {
 }
 
 /// A point as the nearer of the ends and breakpoints, and the offset from that.
-pub(super) fn anchored<'a, T: Real>(
-    anchors: &'a [Formula],
+pub(super) fn anchored<'a, A, T: Real>(
+    anchors: &'a [A],
     point: &Point<T>,
-) -> Result<(&'a Formula, Float)> {
+) -> Result<(&'a A, Float)> {
     let side = if point.distances[0] <= point.distances[1] { Side::Left } else { Side::Right };
     let Some(anchor) = anchors.get(point.piece + side as usize) else {
         return Err(Error::parameter("the point's piece", point.piece, "one of this fit's"));

@@ -6,17 +6,22 @@ use super::exact::{anchored, end_at, exact_domains, exact_end, from_float};
 use super::spikes::Arguments;
 use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result};
-use crate::expr::Formula;
+use crate::expr::{Formula, Plain};
 use crate::fit::{FitError, Settings, approximate};
 use crate::limits::PIECES;
 use crate::sample::{Access, Call, Guide, Reading, Source};
 use crate::scalar::{Bits, Depth, Kernel, Real, RealExt, Size, Value};
 
+/// With so many more bits, nearly every sample is correctly rounded.
+const GUARD_BITS: u32 = 24;
+
 /// A formula on the pieces of a fit.
 pub(crate) struct Bound {
     formula: Formula,
     /// The ends and breakpoints.
-    pub(super) anchors: Vec<Formula>,
+    anchors: Vec<Formula>,
+    /// The formula near each of them.
+    plain: Vec<Plain>,
 }
 
 impl Bound {
@@ -27,12 +32,15 @@ impl Bound {
         if formula.is_complex() && !V::COMPLEX {
             return Err(Error::parameter("the formula", formula, "real; use a complex value type"));
         }
-        let mut anchors = Vec::new();
+        let (mut anchors, mut bits) = (Vec::new(), 0);
         for domain in domains {
+            bits = domain.bits() + GUARD_BITS;
             anchors.pop();
             anchors.extend([exact_end(&domain.ends[0])?, exact_end(&domain.ends[1])?]);
         }
-        Ok(Bound { formula: formula.clone(), anchors })
+        let plain =
+            anchors.iter().map(|anchor| Plain::new(formula, anchor.clone(), bits)).collect();
+        Ok(Bound { formula: formula.clone(), anchors, plain })
     }
 
     /// Runs a job on the formula as a function to be fitted.
@@ -51,9 +59,9 @@ impl Bound {
     }
 
     pub(crate) fn read<V: Value>(&self, point: &Point<V::Real>) -> Result<Reading<V::Real>> {
-        let (anchor, offset) = anchored(&self.anchors, point)?;
+        let (plain, offset) = anchored(&self.plain, point)?;
         let bits = point.distances[0].bits().min(point.distances[1].bits());
-        let value = self.formula.sample(anchor, &offset, bits)?;
+        let value = plain.sample(offset, bits, GUARD_BITS)?.map(|part| part.with_bits(bits));
         // What underflows is lost, and counts as an error of the sample.
         let size = value.size();
         let least = Size(V::Real::log2_least());

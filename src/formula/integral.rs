@@ -97,7 +97,7 @@ impl Exact {
 impl<T: Real> Reader<T> for Exact {
     fn read(&self, side: Side, distance: &T, bits: u32) -> Result<Parts<T>> {
         let offset = if side == Side::Left { to_float(distance) } else { -to_float(distance) };
-        let value = self.plain[side as usize].sample(offset, bits)?;
+        let value = self.plain[side as usize].sample(offset, bits, 0)?;
         let bits = T::fixed_bits().unwrap_or(bits.max(distance.bits()));
         Ok(value.map(|part| into_real(part, bits)))
     }

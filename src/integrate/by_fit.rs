@@ -10,8 +10,8 @@ use super::{Total, integral_of_pieces};
 use crate::approximant::{Approximant, Domain};
 use crate::error::{Error, Result, Side};
 use crate::fit::{Fitter, Settings, Standard, assemble};
-use crate::sample::{Budget, Source, Survey, Weighting};
-use crate::scalar::{Bits, Ratio, Real, Value};
+use crate::sample::{Budget, Source, Survey, Tail, Weighting};
+use crate::scalar::{Bits, Ratio, Real, Size, Value};
 
 /// Saves samples: the fit aims this far below the tolerance, for the length of the range in
 /// `log(t/(1 − t))`, and a second fit this much further than the first fell short.
@@ -58,7 +58,7 @@ impl<T: Real> ByFit<'_, T> {
         let mut aim = tolerance.map(|tolerance| tolerance - FIT_MARGIN);
         loop {
             aim = aim.filter(|&aim| aim > finest);
-            let mut fitted = self.fit::<V>(aim, weighting).map_err(|mut error| {
+            let (mut fitted, unseen) = self.fit::<V>(aim, weighting).map_err(|mut error| {
                 if let (Error::Noise { tolerance: quoted, .. }, Some(asked)) =
                     (&mut error, tolerance)
                 {
@@ -66,7 +66,7 @@ impl<T: Real> ByFit<'_, T> {
                 }
                 error
             })?;
-            let total = integral_of_pieces(&fitted.pieces)?;
+            let total = integral_of_pieces(&fitted.pieces)?.with_error(unseen);
             let reached = total.error - total.mass;
             let Some(tolerance) = tolerance.filter(|&tolerance| reached > tolerance) else {
                 return Ok(total);
@@ -87,26 +87,32 @@ impl<T: Real> ByFit<'_, T> {
         }
     }
 
-    fn fit<V: Value<Real = T>>(
+    /// The fit, and the integral of the modulus where that is too faint for it.
+fn fit<V: Value<Real = T>>(
         &self,
         aim: Option<Ratio>,
         weighting: &Weighting<T>,
-    ) -> Result<Approximant<V>> {
+    ) -> Result<(Approximant<V>, Size)> {
         let domains = self.domains.clone();
         let fitter = Fitter::new(self.settings, domains.len(), aim, Standard::Converged)?;
         if !matches!(weighting, Weighting::Density) {
-            return Ok(fitter.approximant(self.source, self.budget, domains, weighting)?);
+            return Ok((fitter.approximant(self.source, self.budget, domains, weighting)?, Size::ZERO));
         }
         let fitter = fitter.hasty();
         let mut surveys = fitter.surveys(self.source, self.budget, domains, weighting)?;
         surveys.iter().try_for_each(check_decay)?;
         // Each piece keeps its own scale, and a best attempt is of no use.
-        let fit = |survey: &mut Survey<T>| {
+        let mut unseen = Size::ZERO;
+let fit = |survey: &mut Survey<T>| {
             let mut fitted = fitter.piece(survey)?;
             fitted.outcome = Ok(fitted.outcome?);
+for tail in &survey.tails {
+unseen = unseen.plus(faint_mass(tail, fitted.piece.accuracy.error()) + fitted.piece.domain.width.ratio());
+}
             Ok(fitted)
         };
-        Ok(assemble(surveys.iter_mut().map(fit).collect::<Result<_>>()?, self.budget.used())?)
+        let pieces = surveys.iter_mut().map(fit).collect::<Result<_>>()?;
+Ok((assemble(pieces, self.budget.used())?, unseen))
     }
 }
 
@@ -116,4 +122,15 @@ fn check_decay<T: Real>(survey: &Survey<T>) -> Result<()> {
         None => Ok(()),
         Some(side) => Err(survey.sampler.domain.divergence(side)),
     }
+}
+
+/// The integral over the depth of a density from where it stays below a level. It is a power between
+/// two rungs, and a faint one may last long.
+fn faint_mass<T: Real>(tail: &Tail<T>, level: Size) -> Size {
+    let pairs = tail.rungs.array_windows().rev().map(|[rung, next]| {
+        ([rung, next].map(|rung| rung.probe.value.size()), next.depth - rung.depth)
+    });
+    pairs.take_while(|([size, _], _)| *size <= level).fold(Size::ZERO, |sum, ([size, next], gap)| {
+        sum.plus(size.max(next) + Ratio::of(gap.0 / size.above(next).depth().0.max(1.0)))
+    })
 }

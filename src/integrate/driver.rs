@@ -18,7 +18,7 @@ use crate::approximant::{Domain, Estimate, Point};
 use crate::error::{Error, Result, Side};
 use crate::fit::Settings;
 use crate::sample::{Budget, Part, Sampler, Source, Splitter, optional};
-use crate::scalar::{Bits, Kernel, Ratio, Real, RealExt, Size, Value, map_indices};
+use crate::scalar::{Bits, Kernel, Ratio, Real, RealExt, Size, Value, try_each};
 
 /// A limit on samples below this is all left to the fit.
 const RULE_SAMPLES: usize = 2048;
@@ -34,8 +34,6 @@ const INHERITED_RANGE: Bits = Bits(3.0);
 /// Beside a pole, the density falls by less than this between these octaves of the distance.
 const POLE_OCTAVES: [i64; 2] = [16, 32];
 const POLE_FALL: Bits = Bits(0.25);
-/// Parts go to other threads so many at a time, so that a failure stops the rest soon.
-const BATCH: usize = 32;
 
 struct Driver<'a, V: Value> {
     settings: &'a Settings<V::Real>,
@@ -244,15 +242,7 @@ impl<T: Real, V: Value<Real = T>> Driver<'_, V> {
         job: impl Fn(usize) -> Result<Y> + Sync,
     ) -> Result<Vec<Y>> {
         let is_slow = T::SLOW || self.function.exact.is_some();
-        let threaded = is_slow && count >= BATCH / 4 && self.budget.limit == usize::MAX;
-        let mut results = Vec::with_capacity(count);
-        for start in (0..count).step_by(if threaded { BATCH } else { 1 }) {
-            let len = if threaded { BATCH.min(count - start) } else { 1 };
-            for result in map_indices(len, threaded, |k| job(start + k)) {
-                results.push(result?);
-            }
-        }
-        Ok(results)
+        try_each(count, is_slow && self.budget.limit == usize::MAX, job)
     }
 
     /// The sum over parts that follow one another.

@@ -4,6 +4,8 @@
 //! The *density* is `|f|` times the distance, which is the integrand in the logarithm of the distance.
 //! It must fall to zero at each end, however small it already is.
 
+use std::f64::consts::LN_2;
+
 use super::stretch::{Precision, Stretch};
 use super::sums::size_or_nan;
 use super::total::{Goal, Outcome, Stop};
@@ -29,6 +31,14 @@ const VANISHED: Bits = Bits(1e6);
 const ROUGH_BITS: u32 = 40;
 /// The share of the tolerance that a cut may take if it can be no deeper.
 const LAST_RESORT: Bits = Bits(3.0);
+/// Guards correctness: a density far below the level still matters if it lasts, so what lies beyond a cut
+/// may sum to only this much more. `a_faint_heavy_term_is_not_cut_off` needs that.
+const LASTING: Bits = Bits(4.0);
+/// A power of the depth is taken to be at least this far beyond the one that diverges.
+const LEAST_EXCESS: f64 = 0.2;
+/// The density is like a power of the depth if that power is the same, to within this share, between
+/// the three deepest rungs.
+const SAME_POWER: f64 = 0.2;
 /// A density is nearly level if it changes by this little.
 const NEARLY_LEVEL: Bits = Bits(10.0);
 /// Decay is exponential if the last octave before the cut has this share of the whole fall.
@@ -76,6 +86,32 @@ impl<T: Real> Ladder<T> {
         self.last_two().is_some_and(|[before, last]| {
             last.density == Size::ZERO || last.density < before.density - FALL
         })
+    }
+
+    /// The power of the depth like which the density falls, at so many rungs before the last.
+    fn power(&self, back: usize) -> f64 {
+        let [before, last] = [2, 1].map(|k| &self.rungs[self.rungs.len() - back - k]);
+        before.density.above(last.density).0 / (self.depth(last) / self.depth(before)).log2()
+    }
+
+    /// In octaves, from a little before the first rung.
+    fn depth(&self, rung: &Rung<T>) -> f64 {
+        rung.place.above(self.rungs[0].place).0.abs() + 1.0
+    }
+
+    /// The integral of the modulus beyond the last rung, if the density goes on to fall like that power.
+    fn rest(&self) -> Size {
+        let Some([_, last]) = self.last_two() else { return Size::ZERO };
+        let length = LN_2 * self.depth(last) / (self.power(0) - 1.0).max(LEAST_EXCESS);
+        last.density + Ratio::of(2.0 * length.max(1.0))
+    }
+
+    /// The same between a rung and the next, if the function is a power there. It is doubled, for a
+    /// rule's last step.
+    fn between(&self, index: usize) -> Size {
+        let [rung, next] = [&self.rungs[index], &self.rungs[index + 1]];
+        let (gap, fall) = (rung.place.above(next.place).0.abs(), rung.density.above(next.density));
+        rung.density.max(next.density) + Ratio::of(2.0 * (gap / fall.0.max(1.0)).max(1.0))
     }
 
     fn peak(&self) -> Size {
@@ -146,7 +182,11 @@ impl<T: Real> Ladder<T> {
             let has_vanished =
                 is_exact && last.density.is_finite() && last.density < peak - VANISHED;
             if has_vanished
-                || depth >= look && (is_hopeless || ladder.falls() && last.density <= level)
+                || depth >= look
+                    && (is_hopeless
+                        || ladder.falls()
+                            && last.density <= level
+                            && ladder.rest() <= level + LASTING)
             {
                 return Ok(ladder);
             }
@@ -188,19 +228,25 @@ impl<T: Real> Ends<T> {
 
     /// The shallowest rung beyond which the end does not matter, if there is one.
     pub(super) fn cut(&self, end: Side) -> Option<Cut<'_, T>> {
-        let Ladder { rungs, is_broken } = &self.ladders[end as usize];
-        if *is_broken || !self.falls(end) {
+        let ladder @ Ladder { rungs, is_broken } = &self.ladders[end as usize];
+        let (mut index, mut remainder) = (rungs.len() - 1, ladder.rest());
+        if *is_broken || !self.falls(end) || rungs[index].density > self.most_left_out {
             return None;
         }
-        let last_large = rungs.iter().rposition(|rung| rung.density > self.level);
-        let index = last_large.map_or(1, |k| k + 1).min(rungs.len() - 1);
-        let [before, rung] = [&rungs[index - 1], &rungs[index]];
-        // A power leaves its density over its exponent, and a rule's last step a little more.
-        let gap = before.place.above(rung.place).0.abs();
-        let length = (gap / before.density.above(rung.density).0.max(FALL.0)).max(1.0);
-        let highest = Size::largest(rungs[index..].iter().map(|rung| rung.density));
-        let remainder = highest + Ratio::of(2.0 * length);
-        (highest <= self.most_left_out).then_some(Cut { rung, remainder })
+        while index > 1 && rungs[index - 1].density <= self.level {
+            let more = remainder.plus(ladder.between(index - 1));
+            if more > self.level + LASTING {
+                break;
+            }
+            (index, remainder) = (index - 1, more);
+        }
+        Some(Cut { rung: &rungs[index], remainder })
+    }
+
+    /// The power of the depth that the density follows at the deepest rungs, if it follows one.
+    pub(super) fn power_of_depth(&self, end: Side) -> Option<f64> {
+        let [last, before] = [0, 1].map(|back| self.ladders[end as usize].power(back));
+        (last > 0.0 && (last / before - 1.0).abs() < SAME_POWER).then_some(last)
     }
 
     /// Whether a half line's function falls like an exponential or faster.

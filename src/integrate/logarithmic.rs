@@ -11,7 +11,7 @@ use super::stretch::{Precision, Stretch};
 use super::total::{Goal, Outcome, Stop, Total, Trouble};
 use super::whole::whole;
 use crate::error::Side;
-use crate::scalar::{Bits, Depth, Real, RealExt, Size};
+use crate::scalar::{Bits, Depth, Real, Size};
 
 /// Guards correctness: a sum that could hide a divergent term is taken to at least this accuracy, if
 /// the precision is this much more.
@@ -19,9 +19,8 @@ const STRICT: Bits = Bits(100.0);
 const SPARE: Bits = Bits(28.0);
 /// The integral is taken in the depth from here on.
 const FIRST_DEPTH: Depth = Depth(1.25);
-/// The density is like a power of the depth if that power is the same, to within this share, between
-/// the three deepest rungs.
-const SAME_POWER: f64 = 0.2;
+/// A power of the depth is summed only from this one on, since 1 diverges.
+const LEAST_POWER: f64 = 1.2;
 
 /// A goal under which a divergent term shows though it is far below the tolerance.
 pub(super) fn strict(goal: &Goal, bits: u32) -> Goal {
@@ -36,16 +35,8 @@ pub(super) fn tail<T: Real>(
     end: Side,
     goal: &Goal,
 ) -> Outcome<(T, Total<T>)> {
-    let (rungs, width) = (ends.rungs(end), stretch.width.size());
-    let power = |k: usize| {
-        let [before, last] = [&rungs[rungs.len() - k - 2], &rungs[rungs.len() - k - 1]];
-        let depths = last.place.above(width).0 / before.place.above(width).0;
-        before.density.above(last.density).0 / depths.log2()
-    };
-    let is_logarithmic = power(0) > 0.0 && (power(0) / power(1) - 1.0).abs() < SAME_POWER;
-    if !(is_logarithmic && T::SLOW && stretch.context.is_exact) {
-        return Err(Stop::Undecided);
-    }
+    let power = ends.power_of_depth(end).filter(|_| T::SLOW && stretch.context.is_exact);
+    let power = power.ok_or(Stop::Undecided)?;
     let too_slow = || Stop::AtEnd(stretch.anchor(end).label, Trouble::Slow);
     let distance =
         |depth: T| if stretch.is_infinite(end) { depth } else { -depth }.exp() * &stretch.width;
@@ -67,7 +58,7 @@ pub(super) fn tail<T: Real>(
             Precision::Full,
         )
     };
-    let sum = (power(0) > 1.0 + SAME_POWER).then(|| power_tail(densities, &start, &strict));
+    let sum = (power > LEAST_POWER).then(|| power_tail(densities, &start, &strict));
     let far = sum.transpose()?.flatten().ok_or_else(too_slow)?;
 
     let mut near = in_depth.near(Side::Left, &(start - &first));

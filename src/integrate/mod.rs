@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `path`, `driver`, `function`, `closure` | From the caller's limits and function to stretches |
 //! | `stretch`, `ends`, `total` | What every rule gets and gives |
-//! | `rules`, `whole` | The choice among the rules |
+//! | `rules`, `whole`, `rough`, `crests` | The choice among the rules, and of the next grid |
 //! | `chebyshev`, `double_exponential`, `panels`, `waves`, `logarithmic`, `principal`, `by_fit` | One rule each |
 //! | `machine` | The commonest cases of two of them, for a real closure in `f64` |
 //! | `fitted`, `trapezoid` | The integral of an approximant |

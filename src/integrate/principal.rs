@@ -15,6 +15,9 @@ const GUARD: Bits = Bits(24.0);
 /// A closure's fold is tried on so many ranges, each this many octaves narrower than the last.
 const RANGES: i64 = 4;
 const NARROWING: i64 = 3;
+/// Guards correctness: a fold's rounding comes from the few nodes beside the pole, and may partly cancel in
+/// the terms that judge it.
+const NOISE: Bits = Bits(2.0);
 /// A density that falls by less than this between two depths is that of a pole.
 const FALL: Bits = Bits(1.0);
 
@@ -95,7 +98,8 @@ pub(super) fn across<T: Real>(flanks: [Flank<T>; 2], goal: &Goal) -> Outcome<(T,
         };
         let total = match stretch.context.is_exact && T::SLOW {
             true => Some(exact_fold(flanks, &radius, &goal)?),
-            false => open::integrate(folded, [15, 3], &goal, stretch.bits())?,
+            false => open::integrate(folded, [15, 3], &goal, stretch.bits())?
+                .map(|total| Total { error: total.error + NOISE, ..total }),
         };
         if let Some(total) = total {
             return Ok((radius, Total { mass: total.mass.plus(mass), ..total }));

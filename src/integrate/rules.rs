@@ -6,7 +6,7 @@
 //! 4. What is left goes to panels.
 
 use super::double_exponential::Place;
-use super::ends::Ends;
+use super::ends::{Cut, Ends};
 use super::stretch::Stretch;
 use super::total::{Goal, Outcome, Stop, Total, Trouble};
 use super::whole::whole;
@@ -16,20 +16,35 @@ use crate::scalar::{Bits, Real, RealExt};
 
 /// Saves samples: a quick function is searched for waves at an end only if it is rough this near to it.
 const NEAR_END: Bits = Bits(4.0);
+/// Saves samples: a tail that falls like a logarithm is summed, though it could be cut, if that cut is so
+/// many octaves deep for each bit.
+const FAR_CUT: f64 = 4.0;
 
 pub(super) fn integrate<T: Real>(stretch: &Stretch<T>, goal: &Goal) -> Outcome<Total<T>> {
     let ends = Ends::new(stretch, goal)?;
-    let endless = Side::BOTH.map(|end| ends.cut(end).is_none());
+    let with_rest = |end: Side, (distance, tail): (T, Total<T>)| {
+        let goal = Goal { mass: goal.mass.max(tail.mass - Bits(1.0)), ..*goal };
+        Ok(integrate(&stretch.without(end, &distance), &goal)?.plus(tail))
+    };
+    let cuts = Side::BOTH.map(|end| ends.cut(end));
+    for (end, cut) in Side::BOTH.into_iter().zip(&cuts) {
+        let is_far = |cut: &Cut<T>| {
+            cut.rung.place.above(ends.unit.size()).0.abs() > FAR_CUT * goal.wanted().0
+        };
+        match cut.as_ref().is_some_and(is_far).then(|| logarithmic::tail(stretch, &ends, end, goal))
+        {
+            Some(Ok(tail)) => return with_rest(end, tail),
+            Some(Err(failure @ Stop::Failed(_))) => return Err(failure),
+            _ => {}
+        }
+    }
+    let endless = cuts.map(|cut| cut.is_none());
     let places = match endless == [false; 2] {
         true => match whole(stretch, &ends, goal)? {
             Ok(total) => return Ok(total),
             Err(places) => places,
         },
         false => Vec::new(),
-    };
-    let with_rest = |end: Side, (distance, tail): (T, Total<T>)| {
-        let goal = Goal { mass: goal.mass.max(tail.mass - Bits(1.0)), ..*goal };
-        Ok(integrate(&stretch.without(end, &distance), &goal)?.plus(tail))
     };
     for end in Side::BOTH.into_iter().filter(|&end| stretch.anchor(end).look > Bits(0.0)) {
         let is_near =

@@ -19,3 +19,4 @@ pub use source::Output;
 pub(crate) use source::{Access, Call, Guide, Reading, Source, reading};
 pub(crate) use split::{Part, Splitter};
 pub(crate) use survey::{Survey, Weighting};
+pub(crate) use tail::Tail;

@@ -19,7 +19,7 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 pub use adapter::Adapter;
 pub(crate) use double::Double;
 pub use parallel::without_threads;
-pub(crate) use parallel::{join, map_indices};
+pub(crate) use parallel::{join, map_indices, try_each};
 pub(crate) use units::{Bits, Depth, Ratio, Size};
 pub(crate) use value::Parts;
 pub use value::Value;

@@ -92,3 +92,21 @@ pub(crate) fn join<A: Send, B: Send>(
         (first(), second())
     }
 }
+
+/// The results of a job for each of so many parts of a problem, or the first failure. Parts that
+/// `may_move` go to other threads a batch at a time, so that a failure stops the rest soon.
+pub(crate) fn try_each<Y: Send, E: Send>(
+    count: usize,
+    may_move: bool,
+    job: impl Fn(usize) -> Result<Y, E> + Sync,
+) -> Result<Vec<Y>, E> {
+    const BATCH: usize = 32;
+    let batch = if may_move && count >= BATCH / 4 { BATCH } else { 1 };
+    let mut results = Vec::with_capacity(count);
+    for start in (0..count).step_by(batch) {
+        for result in map_indices(batch.min(count - start), may_move, |k| job(start + k)) {
+            results.push(result?);
+        }
+    }
+    Ok(results)
+}

@@ -104,3 +104,15 @@ fn a_closed_pipe_ends_the_program_quietly() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
+
+#[test]
+fn each_command_keeps_its_description() {
+    let listing = run("--help", 0).out;
+    let commands = listing.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<_> = commands.map_while(|line| line.trim().split_once(' ')).collect();
+    assert!(commands.len() > 8);
+    for (name, description) in commands.into_iter().filter(|(name, _)| *name != "help") {
+        let help = run(&format!("{name} --help"), 0).out;
+        assert!(help.starts_with(description.trim()), "{help}");
+    }
+}

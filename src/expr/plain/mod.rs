@@ -154,10 +154,11 @@ impl Plain {
         None
     }
 
-    /// The value at exactly `anchor + offset`, to a relative accuracy of about `2^-bits`.
-    pub(crate) fn sample(&self, offset: Float, bits: u32) -> Result<Parts<Float>> {
+    /// The value at exactly `anchor + offset`, to a relative accuracy of about `2^-bits`. Plain
+    /// arithmetic aims at `guard` bits more; an enclosure has its own.
+    pub(crate) fn sample(&self, offset: Float, bits: u32, guard: u32) -> Result<Parts<Float>> {
         let offset = Parts::real(Ball::exact(offset));
-        match self.attempt(&offset, bits) {
+        match self.attempt(&offset, bits + guard) {
             Some(value) => Ok(value),
             None => self.formula.sample(&self.anchor, &offset.re.value, bits),
         }

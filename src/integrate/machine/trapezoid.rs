@@ -161,12 +161,13 @@ impl Grid {
         kernel.read(end, width, table, &mut self.terms[half][range])
     }
 
-    /// The node of the table from which an end's terms stay within `level`, if they are seen to die out.
-    fn cut(kernel: &Kernel, end: &End, width: f64, level: f64) -> Result<Option<usize>> {
+    /// The node of the table from which an end's terms stay within `level`, if they are seen to die out,
+    /// and the sum of the later rungs, which are less than 1 apart in `s`.
+    fn cut(kernel: &Kernel, end: &End, width: f64, level: f64) -> Result<Option<(usize, f64)>> {
         const RUNGS: usize = (NODES - 1 - DENSE) / RUNG_STRIDE;
         let node = |rung: usize| DENSE + (rung + 1) * RUNG_STRIDE;
         if end.offset.is_some() || end.spacing > 0.0 && end.exponent == 0.0 {
-            return Ok(Some(MADE_END));
+            return Ok(Some((MADE_END, 0.0)));
         }
         let [distances, slopes] = TABLES[0]
             .each_ref()
@@ -176,8 +177,8 @@ impl Grid {
         let [.., before, last] = terms.map(f64::abs);
         let dies_out =
             terms.iter().all(|term| term.is_finite()) && last <= level && 2.0 * last <= before;
-        Ok(dies_out
-            .then(|| node(terms.iter().rposition(|term| term.abs() > level).map_or(0, |k| k + 1))))
+        let rung = terms.iter().rposition(|term| term.abs() > level).map_or(0, |k| k + 1);
+        Ok(dies_out.then(|| (node(rung), terms[rung + 1..].iter().map(|term| term.abs()).sum())))
     }
 
     /// The integral over the interval, or over the part within a distance of one end. The tolerance refers
@@ -204,8 +205,12 @@ impl Grid {
         let seen: f64 = self.terms.iter().map(|terms| sums(&terms[..self.counts[0]])[2]).sum();
         // A term stands for the integral over a step of 1 in s.
         let level = (seen * step(self.stride)).max(mass) * kernel.tolerance * kernel.margin / width;
+        let mut beyond = 0.0;
         for half in ends.iter().enumerate() {
-            let Some(cut) = Self::cut(kernel, half.1, width, level)? else { return Ok(None) };
+            let Some((cut, rest)) = Self::cut(kernel, half.1, width, level)? else {
+                return Ok(None);
+            };
+            beyond += rest;
             self.extend(kernel, half, width, cut)?;
         }
         loop {
@@ -220,7 +225,7 @@ impl Grid {
                     [0, 1].map(|half| self.terms[half][self.counts[half] - 1].abs()).iter().sum();
                 let error = difference / (4.0 * kernel.margin)
                     + own * ROUNDING
-                    + last * width
+                    + (last + beyond) * width
                     + first.1
                     + second.1;
                 return Ok(Some(Sum { value: (even + odd) * step, error, mass: own }));

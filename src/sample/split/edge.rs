@@ -22,6 +22,8 @@ const NOISE_ROOM: Bits = Bits(9.0);
 /// ones, times a share that is near no simple fraction.
 const NOISE_STRIDES: [Bits; 2] = [Bits(11.0), Bits(17.0)];
 const STRIDE_SHARE: f64 = 0.618;
+/// Noise is like a rounding of `x` down to this far below what one spacing changes.
+const LIKE_X: Bits = Bits(10.0);
 /// An end is steep if `f` changes by the target within so many bits of spacing, and so many bits faster than across the piece.
 const STEEP_STEP: i64 = 7;
 const STEEPER: Bits = Bits(6.0);
@@ -132,17 +134,22 @@ impl<T: Real> Approach<'_, '_, T> {
         Ok(differences(values, order).iter().all(|level| level.size() <= allowed))
     }
 
+    fn well_away(&self) -> T {
+        let spacing = self.spacing();
+        spacing
+            .clone()
+            .ldexp(NOISE_AT)
+            .smaller(self.width.clone().ldexp(-2))
+            .on_multiple_of(&spacing)
+    }
+
     /// Values at close numbers, well away from the end.
     fn further_out(&self) -> Result<Vec<Parts<T>>> {
         let spacing = self.spacing();
         if self.width.size().above(spacing.size()) < NOISE_ROOM {
             return Ok(Vec::new());
         }
-        let distance = spacing
-            .clone()
-            .ldexp(NOISE_AT)
-            .smaller(self.width.clone().ldexp(-2))
-            .on_multiple_of(&spacing);
+        let distance = self.well_away();
         Ok(self
             .read(&distance, &self.stride(&distance, NOISE_STRIDES[0]), NOISE_POINTS, None)?
             .unwrap_or_default())
@@ -155,6 +162,15 @@ impl<T: Real> Approach<'_, '_, T> {
             + ROUNDING
             - Bits::of(self.caller.bits());
         Ok(noise(values) > rounding)
+    }
+
+    /// Whether that rounding is anything like a rounding of `x`, and not only that of terms which cancel.
+    fn rounds_x_within(&self) -> Result<bool> {
+        let (spacing, values) = (self.spacing(), self.further_out()?);
+        let [first, next, ..] = &values[..] else { return Ok(false) };
+        let stride = self.stride(&self.well_away(), NOISE_STRIDES[0]);
+        let of_x = first.distance(next) - (stride.size() - spacing.size());
+        Ok(noise(values) > of_x - LIKE_X && self.rounds_within()?)
     }
 
     /// Whether `f` is far steeper beside the end than across the piece, and the rounding of `x` comes near to showing.
@@ -223,7 +239,7 @@ impl<T: Real> Approach<'_, '_, T> {
             (bits - self.caller.tolerance.accuracy()).min(bits * 0.5).0 as i64
         };
         // High differences pass over rounding errors that repeat after a few numbers.
-        let order = if self.rounds_within()? { NOISE_ORDER / 4 } else { NOISE_ORDER };
+        let order = if self.rounds_x_within()? { NOISE_ORDER / 4 } else { NOISE_ORDER };
         let mut least = spacing.ldexp(LEAST_SOFTENING.max(spare));
         while least.size() <= room {
             let measured_at =

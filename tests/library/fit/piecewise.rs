@@ -46,6 +46,11 @@ fn a_family_of_closures_is_split() {
 }
 
 #[test]
+fn poles_that_nearly_cancel_have_narrow_slivers() {
+    assert_eq!(closures(690..691), 0);
+}
+
+#[test]
 #[ignore = "long"]
 fn the_whole_family_of_closures_is_split() {
     let failed = closures(0..1000);

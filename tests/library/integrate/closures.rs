@@ -171,6 +171,23 @@ fn samples_are_few() {
 }
 
 #[test]
+fn a_wave_takes_a_few_samples_a_wavelength() {
+    for (wavelengths, most) in [(1000.3, 7.0), (10_000.3, 5.0), (100_000.3, 4.0)] {
+        let frequency = 2.0 * PI * wavelengths;
+        let count = AtomicUsize::new(0);
+        let wave = |x: f64| {
+            count.fetch_add(1, Relaxed);
+            (frequency * x).cos()
+        };
+        let found = Fit::on(0.0, 1.0).digits(8).integrate(wave).unwrap();
+        assert!((found.value - frequency.sin() / frequency).abs() <= found.error, "{found:?}");
+        let each = count.into_inner() as f64 / wavelengths;
+        
+        assert!(each < most, "{each} for each of {wavelengths}");
+    }
+}
+
+#[test]
 fn many_kinks_cost_linear_time() {
     let count = |kinks: f64| {
         samples(&Fit::on(0.0, 1.0).digits(9), |x| (kinks * PI * x).sin().abs(), 2.0 / PI)

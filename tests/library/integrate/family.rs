@@ -125,35 +125,33 @@ impl Member {
     }
 }
 
-/// How many members are refused. No answer may be wrong.
-fn refusals(seeds: impl Iterator<Item = usize>) -> usize {
-    let is_refused = |&seed: &usize| {
-        let (member, (formula, on, exact)) = (Member::new(seed), convergent(seed % KINDS));
-        let name = member.describe(formula, on);
-        let found = match member.integral(formula, on) {
-            Ok(found) => found,
-            Err(error) => {
-                assert!(
-                    !matches!(error, Error::Divergent { is_certain: true, .. }),
-                    "{name}: {error}"
-                );
-                println!("refused: {name}: {error}");
-                return true;
-            }
-        };
-        let (re, im) = exact.split_once(';').unwrap_or((exact, "0"));
-        let [re, im] = [re, im].map(|part| {
-            Formula::parse(&member.text(part)).unwrap().constant::<Float>(EXACT_BITS).unwrap()
-        });
-        let size = re.clone().hypot(&im);
-        let error = (re - found.value.re).hypot(&(im - found.value.im));
-        assert!(error <= found.error, "{name}: {error:.3e} is above {:.3e}", found.error);
-        // No member's modulus has an integral beyond this.
-        let mass = (size + 1_u32) * 400_u32;
-        assert!(found.error <= mass / Float::with_val(64, 10).pow(member.1), "{name}");
-        false
+/// Whether the integral is answered, which it must be rightly.
+fn check(member: &Member, (formula, on, exact): (&str, &str, &str)) -> bool {
+    let name = member.describe(formula, on);
+    let found = match member.integral(formula, on) {
+        Ok(found) => found,
+        Err(error) => {
+            assert!(!matches!(error, Error::Divergent { is_certain: true, .. }), "{name}: {error}");
+            println!("refused: {name}: {error}");
+            return false;
+        }
     };
-    seeds.filter(is_refused).count()
+    let (re, im) = exact.split_once(';').unwrap_or((exact, "0"));
+    let [re, im] = [re, im].map(|part| {
+        Formula::parse(&member.text(part)).unwrap().constant::<Float>(EXACT_BITS).unwrap()
+    });
+    let size = re.clone().hypot(&im);
+    let error = (re - found.value.re).hypot(&(im - found.value.im));
+    assert!(error <= found.error, "{name}: {error:.3e} is above {:.3e}", found.error);
+    // No member's modulus has an integral beyond this.
+    let mass = (size + 1_u32) * 400_u32;
+    assert!(found.error <= mass / Float::with_val(64, 10).pow(member.1), "{name}");
+    true
+}
+
+/// How many members are refused.
+fn refusals(seeds: impl Iterator<Item = usize>) -> usize {
+    seeds.filter(|&seed| !check(&Member::new(seed), convergent(seed % KINDS))).count()
 }
 
 fn none_gets_a_value(seeds: std::ops::Range<usize>) {
@@ -185,6 +183,28 @@ fn a_faint_wave_beside_a_chirp_is_not_summed() {
     let formula = "sin(0.751*x^2)+1e-20*sin(2.949*x)".parse().unwrap();
     let outcome = fit.integrate_formula::<Float>(&formula);
     assert!(matches!(outcome, Err(Error::Divergent { .. })), "{outcome:?}");
+}
+
+#[test]
+fn a_faint_heavy_term_is_not_cut_off() {
+    for (formula, on, exact) in [
+        ("1+1e-K*x^(-0.99997)", "0,1", "1+1e-K/0.00003"),
+        ("exp(-x)+1e-K*x^(-1.0001)", "1,inf", "1/e+1e-K/0.0001"),
+        ("sqrt(x)+1e-K/(x*(2-log(x))^3)", "0,1", "2/3+1e-K/8"),
+        ("1e-K/(x*(1-log(x))^4.3)", "0,1", "1e-K/3.3"),
+    ] {
+        for decades in [5, 12, 14, 15, 16] {
+            let values = ['S', 'A', 'B', 'W', 'N', 'K'].map(|name| (name, decades.to_string()));
+            let is_answered = check(&Member(values, 10), (formula, on, exact));
+            // Only a power of the logarithm that is no half of a whole number may be refused.
+            assert!(is_answered || formula.contains("4.3"), "{formula} with K = {decades}");
+        }
+    }
+}
+
+#[test]
+fn tails_like_a_logarithm_are_summed_at_few_digits() {
+    assert_eq!(refusals((0..12).flat_map(|round| [8, 9].map(|kind| KINDS * round + kind))), 0);
 }
 
 #[test]
