@@ -1,4 +1,4 @@
-//! Criterion benchmarks of each stage: transform, map, fit and evaluation.
+//! Criterion benchmarks of each stage: elementary functions, transform, map, fit and evaluation.
 
 use std::hint::black_box;
 
@@ -114,12 +114,27 @@ fn evaluation(criterion: &mut Criterion) {
     on_threads(&mut group, "digits=100/points=1000", || q.eval_many(&xs).unwrap());
 }
 
+/// This crate's elementary functions beside MPFR's, whose results are the same.
+fn functions(criterion: &mut Criterion) {
+    type Function = fn(Float) -> Float;
+    let pairs: [(&str, Function, Function); 4] = [("exp", Real::exp, Float::exp), ("log", Real::ln, Float::ln), ("sin", Real::sin, Float::sin), ("atan", Real::atan, Float::atan)];
+    let mut group = criterion.benchmark_group("function");
+    for bits in [384, 1728] {
+        let xs = scattered::<Float>(100, bits);
+        for (name, ours, mpfr) in pairs {
+            for (side, function) in [("ours", ours), ("mpfr", mpfr)] {
+                group.bench_function(format!("{name}/bits={bits}/{side}"), |b| b.iter(|| xs.iter().cloned().map(function).collect::<Vec<_>>()));
+            }
+        }
+    }
+}
+
 fn main() {
     let second = std::time::Duration::from_secs(1);
     let brief =
         Criterion::default().sample_size(10).warm_up_time(second / 4).measurement_time(second);
     let mut criterion = brief.configure_from_args();
-    for stage in [transforms, maps, fits, evaluation] {
+    for stage in [functions, transforms, maps, fits, evaluation] {
         stage(&mut criterion);
     }
     criterion.final_summary();
