@@ -117,13 +117,20 @@ fn evaluation(criterion: &mut Criterion) {
 /// This crate's elementary functions beside MPFR's, whose results are the same.
 fn functions(criterion: &mut Criterion) {
     type Function = fn(Float) -> Float;
-    let pairs: [(&str, Function, Function); 4] = [("exp", Real::exp, Float::exp), ("log", Real::ln, Float::ln), ("sin", Real::sin, Float::sin), ("atan", Real::atan, Float::atan)];
+    let pairs: [(&str, Function, Function); 4] = [
+        ("exp", Real::exp, Float::exp),
+        ("log", Real::ln, Float::ln),
+        ("sin", Real::sin, Float::sin),
+        ("atan", Real::atan, Float::atan),
+    ];
     let mut group = criterion.benchmark_group("function");
     for bits in [384, 1728] {
         let xs = scattered::<Float>(100, bits);
         for (name, ours, mpfr) in pairs {
             for (side, function) in [("ours", ours), ("mpfr", mpfr)] {
-                group.bench_function(format!("{name}/bits={bits}/{side}"), |b| b.iter(|| xs.iter().cloned().map(function).collect::<Vec<_>>()));
+                group.bench_function(format!("{name}/bits={bits}/{side}"), |b| {
+                    b.iter(|| xs.iter().cloned().map(function).collect::<Vec<_>>())
+                });
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::approximant::{Approximant, Domain};
 use crate::error::{Error, Result, Side};
 use crate::fit::{Fitter, Settings, Standard, assemble};
 use crate::sample::{Budget, Source, Survey, Tail, Weighting};
-use crate::scalar::{Bits, Ratio, Real, Size, Value};
+use crate::scalar::{Bits, Ratio, Real, RealExt, Size, Value};
 
 /// Saves samples: the fit aims this far below the tolerance, for the length of the range in
 /// `log(t/(1 − t))`, and a second fit this much further than the first fell short.
@@ -88,7 +88,7 @@ impl<T: Real> ByFit<'_, T> {
     }
 
     /// The fit, and the integral of the modulus where that is too faint for it.
-fn fit<V: Value<Real = T>>(
+    fn fit<V: Value<Real = T>>(
         &self,
         aim: Option<Ratio>,
         weighting: &Weighting<T>,
@@ -96,23 +96,28 @@ fn fit<V: Value<Real = T>>(
         let domains = self.domains.clone();
         let fitter = Fitter::new(self.settings, domains.len(), aim, Standard::Converged)?;
         if !matches!(weighting, Weighting::Density) {
-            return Ok((fitter.approximant(self.source, self.budget, domains, weighting)?, Size::ZERO));
+            return Ok((
+                fitter.approximant(self.source, self.budget, domains, weighting)?,
+                Size::ZERO,
+            ));
         }
         let fitter = fitter.hasty();
         let mut surveys = fitter.surveys(self.source, self.budget, domains, weighting)?;
         surveys.iter().try_for_each(check_decay)?;
         // Each piece keeps its own scale, and a best attempt is of no use.
         let mut unseen = Size::ZERO;
-let fit = |survey: &mut Survey<T>| {
+        let fit = |survey: &mut Survey<T>| {
             let mut fitted = fitter.piece(survey)?;
             fitted.outcome = Ok(fitted.outcome?);
-for tail in &survey.tails {
-unseen = unseen.plus(faint_mass(tail, fitted.piece.accuracy.error()) + fitted.piece.domain.width.ratio());
-}
+            for tail in &survey.tails {
+                let (domain, level) = (&fitted.piece.domain, fitted.piece.accuracy.error());
+                let mass = faint_mass(tail, level).ok_or_else(|| domain.divergence(tail.side))?;
+                unseen = unseen.plus(mass + domain.width.ratio());
+            }
             Ok(fitted)
         };
         let pieces = surveys.iter_mut().map(fit).collect::<Result<_>>()?;
-Ok((assemble(pieces, self.budget.used())?, unseen))
+        Ok((assemble(pieces, self.budget.used())?, unseen))
     }
 }
 
@@ -124,13 +129,20 @@ fn check_decay<T: Real>(survey: &Survey<T>) -> Result<()> {
     }
 }
 
-/// The integral over the depth of a density from where it stays below a level. It is a power between
-/// two rungs, and a faint one may last long.
-fn faint_mass<T: Real>(tail: &Tail<T>, level: Size) -> Size {
-    let pairs = tail.rungs.array_windows().rev().map(|[rung, next]| {
-        ([rung, next].map(|rung| rung.probe.value.size()), next.depth - rung.depth)
-    });
-    pairs.take_while(|([size, _], _)| *size <= level).fold(Size::ZERO, |sum, ([size, next], gap)| {
-        sum.plus(size.max(next) + Ratio::of(gap.0 / size.above(next).depth().0.max(1.0)))
-    })
+/// The integral over the depth of a density from where it stays below a level, if it ends by falling. It
+/// is a power between two rungs and beyond the last, and a faint one may last long.
+fn faint_mass<T: Real>(tail: &Tail<T>, level: Size) -> Option<Size> {
+    let mut sum = Size::ZERO;
+    for (back, [rung, next]) in tail.rungs.array_windows().rev().enumerate() {
+        let [size, next_size] = [rung, next].map(|rung| rung.probe.value.size());
+        let (gap, fall) = ((next.depth - rung.depth).0, size.above(next_size).depth().0);
+        if back == 0 && next_size.is_finite() {
+            sum = (fall > 0.0).then(|| next_size + Ratio::of(gap / fall))?;
+        }
+        if size > level {
+            break;
+        }
+        sum = sum.plus(size.max(next_size) + Ratio::of(gap / fall.max(1.0)));
+    }
+    Some(sum)
 }

@@ -34,6 +34,9 @@ const LAST_RESORT: Bits = Bits(3.0);
 /// Guards correctness: a density far below the level still matters if it lasts, so what lies beyond a cut
 /// may sum to only this much more. `a_faint_heavy_term_is_not_cut_off` needs that.
 const LASTING: Bits = Bits(4.0);
+/// Guards correctness: a heavy term may mask a heavier and fainter one, so a formula is followed until its
+/// density has fallen by this share of the depth to which it must be followed anyway.
+const UNMASKING: f64 = 0.45;
 /// A power of the depth is taken to be at least this far beyond the one that diverges.
 const LEAST_EXCESS: f64 = 0.2;
 /// The density is like a power of the depth if that power is the same, to within this share, between
@@ -179,12 +182,14 @@ impl<T: Real> Ladder<T> {
                 depth + gap * last.density.above(level).0 / before.density.above(last.density).0;
             let is_hopeless =
                 depth > wanted && !anchor.is_made() && !(ladder.falls() && needed < floor);
+            let is_unmasked = !is_exact || last.density <= peak - anchor.look * UNMASKING;
             let has_vanished =
                 is_exact && last.density.is_finite() && last.density < peak - VANISHED;
             if has_vanished
                 || depth >= look
                     && (is_hopeless
-                        || ladder.falls()
+                        || is_unmasked
+                            && ladder.falls()
                             && last.density <= level
                             && ladder.rest() <= level + LASTING)
             {
@@ -224,6 +229,11 @@ impl<T: Real> Ends<T> {
     /// Whether the density falls at the deepest rungs, if perhaps too slowly for a cut.
     pub(super) fn falls(&self, end: Side) -> bool {
         self.ladders[end as usize].falls()
+    }
+
+    /// Whether the density is below the level at the deepest rung, and yet is not seen to fall.
+    pub(super) fn lingers(&self, end: Side) -> bool {
+        !self.falls(end) && self.rungs(end).last().is_some_and(|last| last.density <= self.level)
     }
 
     /// The shallowest rung beyond which the end does not matter, if there is one.

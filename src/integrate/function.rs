@@ -140,7 +140,7 @@ impl<'a, T: Real> Piece<'a, T> {
             Trouble::Heavy => (true, "|f| falls there as slowly as 1/|x|, or more slowly"),
             Trouble::Slow => (
                 false,
-                "|f| times the distance falls there only like a logarithm, and not like a series in its powers that can be summed",
+                "|f| times the distance falls there too slowly for a cut, and neither like an exact power nor like a series in 1/log that can be summed",
             ),
             Trouble::LastingWaves => (true, "f oscillates there, and its waves do not die out"),
             Trouble::SlowWaves => (

@@ -5,7 +5,7 @@
 //! | `path`, `driver`, `function`, `closure` | From the caller's limits and function to stretches |
 //! | `stretch`, `ends`, `total` | What every rule gets and gives |
 //! | `rules`, `whole`, `rough`, `crests` | The choice among the rules, and of the next grid |
-//! | `chebyshev`, `double_exponential`, `panels`, `waves`, `logarithmic`, `principal`, `by_fit` | One rule each |
+//! | `chebyshev`, `double_exponential`, `panels`, `waves`, `slow`, `principal`, `by_fit` | One rule each |
 //! | `machine` | The commonest cases of two of them, for a real closure in `f64` |
 //! | `fitted`, `trapezoid` | The integral of an approximant |
 
@@ -19,7 +19,6 @@ mod driver;
 mod ends;
 mod fitted;
 mod function;
-mod logarithmic;
 mod machine;
 mod nodes;
 mod open;
@@ -29,6 +28,7 @@ mod power;
 mod principal;
 mod rough;
 mod rules;
+mod slow;
 mod stretch;
 mod sums;
 mod tables;

@@ -2,7 +2,7 @@
 //!
 //! 1. Both ends are followed, to see that the integral converges and where it may be cut.
 //! 2. One rule is tried on the whole.
-//! 3. Waves that crowd at an end, and tails as slow as a logarithm, are summed by themselves.
+//! 3. Waves that crowd at an end, and tails too slow for a cut, are summed by themselves.
 //! 4. What is left goes to panels.
 
 use super::double_exponential::Place;
@@ -10,7 +10,7 @@ use super::ends::{Cut, Ends};
 use super::stretch::Stretch;
 use super::total::{Goal, Outcome, Stop, Total, Trouble};
 use super::whole::whole;
-use super::{logarithmic, panels, waves};
+use super::{panels, slow, waves};
 use crate::error::Side;
 use crate::scalar::{Bits, Real, RealExt};
 
@@ -30,9 +30,9 @@ pub(super) fn integrate<T: Real>(stretch: &Stretch<T>, goal: &Goal) -> Outcome<T
     for (end, cut) in Side::BOTH.into_iter().zip(&cuts) {
         let is_far = |cut: &Cut<T>| {
             cut.rung.place.above(ends.unit.size()).0.abs() > FAR_CUT * goal.wanted().0
+                && ends.power_of_depth(end).is_some()
         };
-        match cut.as_ref().is_some_and(is_far).then(|| logarithmic::tail(stretch, &ends, end, goal))
-        {
+        match cut.as_ref().is_some_and(is_far).then(|| slow::tail(stretch, &ends, end, goal)) {
             Some(Ok(tail)) => return with_rest(end, tail),
             Some(Err(failure @ Stop::Failed(_))) => return Err(failure),
             _ => {}
@@ -62,5 +62,5 @@ pub(super) fn integrate<T: Real>(stretch: &Stretch<T>, goal: &Goal) -> Outcome<T
     if (T::SLOW || stretch.context.is_exact) && !ends.falls(end) && ends.is_heavy(stretch, end)? {
         return Err(Stop::AtEnd(stretch.anchor(end).label, Trouble::Heavy));
     }
-    with_rest(end, logarithmic::tail(stretch, &ends, end, goal)?)
+    with_rest(end, slow::tail(stretch, &ends, end, goal)?)
 }

@@ -196,19 +196,20 @@ impl<T: Real> Ladder<T> {
         pairs.map(|pair| pair[0].value.distance(&pair[1].value)).collect()
     }
 
-    /// Whether `|f|` grows without bound: it is huge, or has no value at the end and its steps
-    /// do not shrink.
+    /// Whether `f` has no value at the end, and its steps do not shrink.
+    fn is_steady(&self) -> bool {
+        let deep = self.size_from_end(0).max(self.size_from_end(1));
+        let rounding = deep + CLEAR_OF_ROUNDING - Bits::of(self.probes[0].value.re.bits());
+        let lasts = |pair: &[Size]| pair[0] > pair[1] - STEADY_SHRINKING && pair[0] > rounding;
+        self.end_value.is_none() && self.last_steps().windows(2).all(lasts)
+    }
+
+    /// Whether `|f|` is seen to grow without bound: it is huge, or rises steadily.
     fn blows_up(&self, interior: Size) -> bool {
         let deep = self.size_from_end(0).max(self.size_from_end(1));
-        let (steps, rounding) = (
-            self.last_steps(),
-            deep + CLEAR_OF_ROUNDING - Bits::of(self.probes[0].value.re.bits()),
-        );
-        let steady =
-            steps.windows(2).all(|pair| pair[0] > pair[1] - STEADY_SHRINKING && pair[0] > rounding);
         let rising = (0..4).all(|back| self.size_from_end(back) >= self.size_from_end(back + 1));
         let huge = deep > interior + HUGE[0] && deep > self.size_from_end(3) + HUGE[1];
-        huge || (self.end_value.is_none() && steady && rising)
+        huge || self.is_steady() && rising
     }
 
     /// The exponents worth trying, the best first.
@@ -223,7 +224,9 @@ impl<T: Real> Ladder<T> {
         let none = exponent(0.0, Limit::Unknown);
         let infinite = !sampler.domain.end(self.side).is_finite();
         let blows_up = self.blows_up(interior);
-        if !infinite && !blows_up {
+        // So does 10⁶ + log x, though its modulus falls as far as any rung goes.
+        let drifts = !blows_up && self.is_steady() && self.is_monotone();
+        if !(infinite || blows_up || drifts) {
             return vec![none];
         }
         // The exponent of an envelope, good to about 1/depth whatever logarithms or waves ride on it.
@@ -231,7 +234,7 @@ impl<T: Real> Ladder<T> {
         let power = |p: &Probe<T>| (p.value.size() - base).0 / p.site.distance.log2_abs();
         let rough = self.probes.iter().rev().take(2).map(power).fold(f64::INFINITY, f64::min);
 
-        let mut candidates = Vec::new();
+        let mut candidates = Vec::from_iter((drifts && !infinite).then(|| none.clone()));
         let allowed = STEEPEST_GROWTH..if infinite { STEEPEST_DECAY } else { 0.0 };
         if let Some(slope) = self.slope().filter(|slope| allowed.contains(&slope.to_f64())) {
             let simple = simple_fraction(slope.to_f64());
@@ -260,7 +263,7 @@ impl<T: Real> Ladder<T> {
                 .filter(|m| (LEAST_INTEGRABLE..margin).contains(m));
             for margin in margins.chain([margin]) {
                 let value = ((rough - margin) / EXPONENT_UNIT).floor() * EXPONENT_UNIT;
-                if blows_up || value > 0.0 {
+                if blows_up || drifts || value > 0.0 {
                     candidates.push(exponent(value, Limit::Zero));
                 }
             }

@@ -366,10 +366,13 @@ proptest! {
 fn the_recipe_of_the_file_format_stays_within_the_proved_bound() {
     let page = include_str!("../../docs/file-format.md");
     let formula: Formula = "sqrt(x)*cos(600*x)".parse().unwrap();
- // This end lies nearly halfway between two numbers of 24 bits.
-let fit = Fit::on_exact(&["0".parse().unwrap(), "0.500000029".parse().unwrap()]).bits(24);
+    // This end lies nearly halfway between two numbers of 24 bits.
+    let fit = Fit::on_exact(&["0".parse().unwrap(), "0.500000029".parse().unwrap()]).bits(24);
     let p = fit
-        .map(endfun::MapKind::Se).alpha(Float::with_val(24, 0.25)).length(Float::with_val(24, 3.5)).degree(1000)
+        .map(endfun::MapKind::Se)
+        .alpha(Float::with_val(24, 0.25))
+        .length(Float::with_val(24, 3.5))
+        .degree(1000)
         .run_formula::<Float>(&formula)
         .unwrap();
     let bound = formula.certify(&p).unwrap().bound().clone();
@@ -378,16 +381,18 @@ let fit = Fit::on_exact(&["0".parse().unwrap(), "0.500000029".parse().unwrap()])
     let number = |field: &serde_json::Value| {
         Float::with_val(300, Float::with_val(24, Float::parse(field.as_str().unwrap()).unwrap()))
     };
-    let (pi, end) =
-        (Float::with_val(300, endfun::rug::float::Constant::Pi), Float::with_val(300, 500_000_029) / 1e9_f64);
+    let (pi, end) = (
+        Float::with_val(300, endfun::rug::float::Constant::Pi),
+        Float::with_val(300, 500_000_029) / 1e9_f64,
+    );
     let divisor =
         if page.contains("(x − a)/(b − a)") { end.clone() } else { number(&piece["width"]) };
     for k in 1..100_u32 {
         let x = end.clone() * k / 100_u32;
         let (t, y) = (x.clone() / &divisor, (end.clone() - &x) / &divisor);
         let [from_left, from_right] = [&t, &y].map(|share| (pi.clone() * share * -4_i32).exp_m1());
-let s = (t - y) / 2_u32 + (from_left / from_right).ln() / &pi / 4_u32;
-let angle = (s + 3.5_f64) / 7_u32 * &pi;
+        let s = (t - y) / 2_u32 + (from_left / from_right).ln() / &pi / 4_u32;
+        let angle = (s + 3.5_f64) / 7_u32 * &pi;
         let terms = piece["re"]
             .as_array()
             .unwrap()
@@ -395,6 +400,6 @@ let angle = (s + 3.5_f64) / 7_u32 * &pi;
             .zip(0_u32..)
             .map(|(c, k)| number(c) * (angle.clone() * k).cos());
         let exact = x.clone().sqrt() * (x * 600_u32).cos();
-assert!(terms.fold(-exact, |sum, term| sum + term).abs() <= bound, "{k}");
+        assert!(terms.fold(-exact, |sum, term| sum + term).abs() <= bound, "{k}");
     }
 }

@@ -7,7 +7,7 @@ use rug::ops::Pow;
 
 use crate::enclosure::{Function, Interval};
 use crate::expr::program::Precision;
-use crate::scalar::{Bits, Ratio, Real, RealExt, Size, elementary};
+use crate::scalar::{Bits, Kernel, Ratio, Real, RealExt, Size, elementary};
 
 /// Guards correctness: an operand's error must be this far below the range over which a slope changes.
 const LINEAR: Bits = Bits(16.0);
@@ -59,7 +59,9 @@ impl Ball {
         let size = value.size();
         // The quick elementary functions are not always correctly rounded.
         let error = inherited(size).with(size + Bits(0.6) - Bits::of(value.prec()));
-        value.is_finite().then_some(Ball { value, size, error })
+        // Near the least number, a result may be rounded up to it and a difference down to zero.
+        let is_in_range = value.is_zero() || size > Size(Float::log2_least() / 2.0);
+        (value.is_finite() && is_in_range).then_some(Ball { value, size, error })
     }
 
     /// The same for a result that is zero only by underflow.

@@ -171,6 +171,20 @@ mod tests {
     use crate::scalar::RealExt;
 
     #[test]
+    fn what_underflows_is_left_to_enclosures() {
+        for (formula, x) in [
+            ("exp(-x)*exp(x/2)*exp(x/2)", 744_261_118.3),
+            ("1+(exp(-x)-exp(-x-1e-6))*exp(x/2)^2", 744_261_110.5),
+        ] {
+            let plain = Plain::new(&formula.parse().unwrap(), "0".parse().unwrap(), 128);
+            assert_eq!(
+                plain.attempt(&Parts::real(Ball::exact(Float::with_val(128, x))), 128),
+                None
+            );
+        }
+    }
+
+    #[test]
     fn plain_values_agree_with_enclosures() {
         let formulas = [
             "(1-cos(x))/x^2",

@@ -15,7 +15,7 @@ mod steady;
 mod window;
 
 use super::ends::Ends;
-use super::logarithmic::strict;
+use super::slow::strict;
 use super::stretch::Stretch;
 use super::total::{Goal, Outcome, Stop, Total, Trouble};
 use crate::error::Side;

@@ -12,7 +12,7 @@ use super::tables::{Rows, Table, steps};
 /// of a series add fewer.
 const GUARD_BITS: u32 = 20;
 /// Arguments of `exp` and of the sine are below 2 to these powers. The first keeps a result within MPFR's
-/// default range.
+/// default range, and the second also bounds an angle from below.
 const HIGHEST_EXP: i32 = 28;
 const HIGHEST_ANGLE: i32 = 1 << 16;
 /// Up to this power of 2, `f64` tells the number of quarter turns.
@@ -166,7 +166,8 @@ fn half_pi(bits: u32) -> Float {
 
 /// The cosine and the sine times a common factor, and that factor.
 pub(super) fn direction<const N: usize>(x: &Float, bits: u32) -> Option<[Float; 3]> {
-    let whole = x.get_exp().filter(|&exponent| exponent <= HIGHEST_ANGLE)?.max(0).unsigned_abs();
+    let whole =
+        x.get_exp().filter(|exponent| exponent.abs() <= HIGHEST_ANGLE)?.max(0).unsigned_abs();
     let (bits, mut lost) = (bits + 4, 32);
     // No division is in vain if the result needs more limbs.
     length::<N>(bits)?;

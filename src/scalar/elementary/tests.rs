@@ -18,8 +18,11 @@ fn arguments(count: usize) -> impl Iterator<Item = (Float, u32)> {
     };
     let special = [Special::Zero, Special::NegZero, Special::Infinity, Special::Nan]
         .map(|x| Float::with_val(64, x));
-    let special =
-        special.into_iter().chain([1, -1, 2].map(|x| Float::with_val(64, x))).map(|x| (x, 200));
+    let special = special
+        .into_iter()
+        .chain([1, -1, 2].map(|x| Float::with_val(64, x)))
+        .chain([Float::with_val(200, 3) >> ((1 << 30) + 1)])
+        .map(|x| (x, 200));
     special.chain((0..count).map(move |k| {
         let bits = (2.0 + 11.0 * random() * random()).exp2() as u32 + (300.0 * random()) as u32;
         let own = bits + (300.0 * random() * random()) as u32;

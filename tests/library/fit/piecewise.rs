@@ -254,6 +254,16 @@ mod precise {
     }
 
     #[test]
+    fn a_logarithm_blows_up_though_a_constant_hides_that() {
+        assert_eq!(formulas([109].into_iter()), 0);
+        let p = unit().digits(30).run_formula::<Float>(&"1e6+log(x)".parse().unwrap()).unwrap();
+        for x in [0.3, 1e-9, 1e-200].map(|x| Float::with_val(300, x)) {
+            let found = p.eval_estimate(&x).unwrap();
+            assert!((x.ln() + 1e6_f64 - found.value).abs() <= found.error);
+        }
+    }
+
+    #[test]
     #[ignore = "long"]
     fn the_whole_family_of_formulas_is_split() {
         let failed = formulas(0..1000);

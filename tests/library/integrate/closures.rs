@@ -182,7 +182,7 @@ fn a_wave_takes_a_few_samples_a_wavelength() {
         let found = Fit::on(0.0, 1.0).digits(8).integrate(wave).unwrap();
         assert!((found.value - frequency.sin() / frequency).abs() <= found.error, "{found:?}");
         let each = count.into_inner() as f64 / wavelengths;
-        
+
         assert!(each < most, "{each} for each of {wavelengths}");
     }
 }

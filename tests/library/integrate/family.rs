@@ -190,6 +190,8 @@ fn a_faint_heavy_term_is_not_cut_off() {
     for (formula, on, exact) in [
         ("1+1e-K*x^(-0.99997)", "0,1", "1+1e-K/0.00003"),
         ("exp(-x)+1e-K*x^(-1.0001)", "1,inf", "1/e+1e-K/0.0001"),
+        ("x^(-0.9)+1e-K*1e-5*x^(-1+1e-9)", "0,1", "10+1e-K*1e4"),
+        ("(x-1)^(-0.98)*i+1e-K*(x-1)^(-1+1e-6)", "1,2", "1e-K*1e6;50"),
         ("sqrt(x)+1e-K/(x*(2-log(x))^3)", "0,1", "2/3+1e-K/8"),
         ("1e-K/(x*(1-log(x))^4.3)", "0,1", "1e-K/3.3"),
     ] {
@@ -199,6 +201,19 @@ fn a_faint_heavy_term_is_not_cut_off() {
             // Only a power of the logarithm that is no half of a whole number may be refused.
             assert!(is_answered || formula.contains("4.3"), "{formula} with K = {decades}");
         }
+    }
+}
+
+#[test]
+fn a_heavy_term_does_not_mask_a_divergent_one() {
+    let member = Member::new(0);
+    for (formula, on) in [
+        ("x^(-0.95)+1e-40/x", "0,1"),
+        ("x^(-1.00001)+1e-20/x", "1,inf"),
+        ("1+1e-20*x^(-1.0000001)", "0,1"),
+    ] {
+        let outcome = member.integral(formula, on);
+        assert!(matches!(outcome, Err(Error::Divergent { .. })), "{formula}: {outcome:?}");
     }
 }
 
