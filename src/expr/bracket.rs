@@ -17,6 +17,8 @@ use crate::scalar::Real;
 
 const FIRST_STAGE_BITS: u32 = 128;
 const STAGES: usize = 18;
+/// A stage is run again if the size of the bracket falls by so many bits.
+const SHRUNK_BITS: f64 = 16.0;
 /// The parts of a bracket whose signs are compared, where `g` is not plainly monotone.
 const PARTS: u32 = 16;
 
@@ -122,10 +124,20 @@ impl Bracket {
 
     fn stage(&self, index: usize) -> &[Float; 2] {
         self.stages[index].get_or_init(|| {
-            let wider = index.checked_sub(1).map_or(&self.ends, |before| self.stage(before));
-            let size = wider[0].log2_abs().max(wider[1].log2_abs());
-            let log2_width = size - f64::from(FIRST_STAGE_BITS << index);
-            refine(&|x| self.seek.enclose(&self.function, x), wider.clone(), &self.ends, log2_width)
+            let mut ends =
+                index.checked_sub(1).map_or(&self.ends, |before| self.stage(before)).clone();
+            let size = |ends: &[Float; 2]| ends[0].log2_abs().max(ends[1].log2_abs());
+            loop {
+                let before = size(&ends);
+                let log2_width = before - f64::from(FIRST_STAGE_BITS << index);
+                ends =
+                    refine(&|x| self.seek.enclose(&self.function, x), ends, &self.ends, log2_width);
+                // The bits are those of the number, which may prove far smaller than its bracket, or be 0.
+                let may_be_zero = ends[0] <= 0 && ends[1] >= 0 && size(&ends) < 0.0;
+                if may_be_zero || size(&ends) > before - SHRUNK_BITS {
+                    return ends;
+                }
+            }
         })
     }
 }
