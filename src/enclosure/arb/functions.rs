@@ -50,7 +50,7 @@ pub(super) fn value(
         (Function::Beta, &[a, b]) => {
             // The factors may be far beyond MPFR's range.
             let sum = a.clone().aimed_at(
-                bits + a.largest().max(&b.largest()).get_exp().unwrap_or(0).unsigned_abs(),
+                bits + a.largest().max(&b.largest()).get_exp().unwrap_or(0).max(0).unsigned_abs(),
             ) + b;
             let [first, second] = [a, b].map(|z| evaluate_scaled(Routine::Gamma, &[z], bits));
             let factors =
