@@ -76,6 +76,10 @@ impl Interval {
         self.sn(parameter)
     }
 
+    pub(super) fn sn_slope(&self, parameter: &Self) -> Option<Self> {
+        Some(ComplexInterval::from(self.clone()).sn_slope(&parameter.clone().into())?.re)
+    }
+
     /// The Bessel function `Jₙ(x)` of the first kind, for an order up to 200 in size.
     pub fn bessel_j(&self, order: i32) -> Self {
         let size = order.unsigned_abs();
@@ -229,13 +233,24 @@ impl ComplexInterval {
 
     /// Jacobi's elliptic function `sn(z, m)`, with a real parameter `m = k²`.
     pub fn sn(&self, parameter: &Interval) -> Self {
+        self.by_landen(parameter, false)
+    }
+
+    /// The derivative of sn by its first argument, if the parameter is real and there is no fault.
+    pub(super) fn sn_slope(&self, parameter: &Self) -> Option<Self> {
+        let slope = parameter.is_real().then(|| self.by_landen(&parameter.re, true));
+        slope.filter(|slope| slope.fault().is_none())
+    }
+
+    /// `sn(z, m)`, or its derivative by the chain rule.
+    fn by_landen(&self, parameter: &Interval, wants_slope: bool) -> Self {
         let bits = self.bits().max(parameter.bits);
         let mut m = parameter.clone().aimed(bits);
         if let Some(flaw) = self.re.flaw.or(m.flaw) {
             return Self::flawed(flaw, bits);
         }
         if m.to_i32() == Some(1) {
-            return self.tanh();
+            return if wants_slope { self.cosh().powi(-2) } else { self.tanh() };
         }
         if m.contains(&1) || !m.is_finite() {
             return self.failing(Fault::Unsupported.possible());
@@ -243,7 +258,8 @@ impl ComplexInterval {
         if m.low > 1 {
             // DLMF 22.17.2.
             let k = m.sqrt();
-            return self.times_real(&k).sn(&m.recip()).times_real(&k.recip());
+            let found = self.times_real(&k).by_landen(&m.recip(), wants_slope);
+            return if wants_slope { found } else { found.times_real(&k.recip()) };
         }
         // The descending Landen transformation (DLMF 22.7.1 and 22.7.2) squares m at each step.
         let (mut v, mut moduli) = (self.clone(), Vec::new());
@@ -253,25 +269,51 @@ impl ComplexInterval {
             m = k.square();
             moduli.push(k);
         }
-        let base = v.sn_near_sine(&m);
-        moduli
-            .iter()
-            .rev()
-            .fold(base, |s, k| s.times_real(&(k + 1)) / (s.square().times_real(k) + 1))
+        let mut s = v.sn_near_sine(&m, false);
+        let mut slope = wants_slope.then(|| v.sn_near_sine(&m, true));
+        for k in moduli.iter().rev() {
+            let square = s.square().times_real(k);
+            slope = slope.map(|slope| slope * (1 - &square) / (&square + 1).square());
+            s = s.times_real(&(k + 1)) / (square + 1);
+        }
+        slope.unwrap_or(s)
     }
 
     /// `sn(v, m)` for a tiny `m`. It is `sin φ`, where `φ′ = √(1 − m sin²φ)`. While `φ` is within 1
-    /// of `v`, `C = cosh(|Im v| + 1)` bounds its sine and cosine, so `|φ − v| ≤ |m| C² |v|`.
-    fn sn_near_sine(&self, m: &Interval) -> Self {
+    /// of `v`, `C = cosh(|Im v| + 1)` bounds its sine and cosine, so `|φ − v| ≤ |m| C² |v|`. The derivative is
+    /// `φ′·cos φ`, with `|φ′ − 1| ≤ |m| C²`.
+    fn sn_near_sine(&self, m: &Interval, wants_slope: bool) -> Self {
         let bound = (self.im.with_bits(COARSE).abs() + 1).cosh();
         let rate = m.with_bits(COARSE).abs() * bound.square();
         let drift = &rate * self.modulus().with_bits(COARSE);
         if rate.high < 0.5 && drift.high < 1 {
-            self.sin().widened(&(drift * bound), self.is_real())
+            let (wave, drift) =
+                if wants_slope { (self.cos(), drift + rate) } else { (self.sin(), drift) };
+            wave.widened(&(drift * bound), self.is_real())
         } else if rate.high < 0.5 && self.is_real() {
-            self.re.int(1).symmetric().into()
+            self.re.int(1 + i64::from(wants_slope)).symmetric().into()
         } else {
             self.failing(Fault::Unsupported.possible())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_slope_of_sn_holds_a_central_difference_at_far_higher_precision() {
+        let step = ComplexInterval::from(Interval::new(1, 600).scaled(-200));
+        for m in [-30.0, 0.0, 0.5, 0.999, 1.0, 7.0] {
+            for [re, im] in [[0.0, 0.0], [2.9, 0.0], [-11.0, 0.0], [0.4, 0.25]] {
+                let at =
+                    |bits| ComplexInterval::new(Interval::new(re, bits), Interval::new(im, bits));
+                let sn = |z: ComplexInterval| z.sn(&Interval::new(m, 600));
+                let quotient = (sn(at(600) + &step) - sn(at(600) - &step)) / (&step * 2);
+                let gap = at(100).sn_slope(&Interval::new(m, 100).into()).unwrap() - quotient;
+                assert!(gap.least() < 1e-100 && gap.largest() < 1e-20, "{m}, {re}, {im}: {gap}");
+            }
         }
     }
 }

@@ -219,7 +219,7 @@ table! {
         names: [Plain("sn")], domain: Line, cost: SERIES,
         enclosure: u.sn_of_parameter(m), rule: Rule::Plain,
         "u": Any, singular: &[], steep: Wave,
-        derivative: Self::by_arb(Cn, &[u, m]) * Self::by_arb(Dn, &[u, m]);
+        derivative: u.sn_slope(m).unwrap_or_else(|| Self::by_arb(Cn, &[u, m]) * Self::by_arb(Dn, &[u, m]));
         "m": Any, singular: &[], steep: Unknown, derivative: m.unknown();
     }
     Conjugate [z] -> f {
