@@ -85,13 +85,46 @@ impl Lines {
                 (Reach::Finite, origin.clone(), other.at(bits)? - origin)
             }
         };
-        let exact = Line { reach, one: origin.int(1), origin, step };
+        Ok(Self::from_exact(Line { reach, one: origin.int(1), origin, step }))
+    }
+
+    fn from_exact(exact: Line<Expansion>) -> Self {
         let boxes = exact.map(|constant| constant.value().into_owned());
-        Ok(Lines { real: boxes.map(|constant| constant.re().clone()), boxes, exact })
+        Lines { real: boxes.map(|constant| constant.re().clone()), boxes, exact }
+    }
+
+    /// The same half of a half line, with `x` a single power of `d` from the finite end: `2d` or `1/2d`.
+    /// Expansions then have no remainder to begin with, so equal terms cancel exactly.
+    fn straightened(self) -> Self {
+        let Line { reach, origin, step, one } = self.exact;
+        Self::from_exact(match reach {
+            Reach::Finite => Line { reach, origin, step, one },
+            Reach::Outwards => Line { reach: Reach::Finite, origin, step: step * 2, one },
+            Reach::Inwards => Line { reach, origin: origin + &step / 2, step: step / 2, one },
+        })
     }
 
     pub(super) fn is_real(&self) -> bool {
         self.boxes.origin.is_real() && self.boxes.step.is_real()
+    }
+
+    /// The variable of expansions on a frame of distances, and `x`. From the finite end of a half line
+    /// that is `d/(1 − d)`, so that `x` has no remainder and equal terms cancel exactly.
+    pub(super) fn expand(&self, frame: Frame) -> [Expansion; 2] {
+        let Line { reach, origin, step, .. } = &self.exact;
+        let is_outwards = *reach == Reach::Outwards;
+        let variable = Expansion::distance(if is_outwards { frame.odds() } else { frame });
+        let x = if is_outwards { origin + step * &variable } else { self.exact.x(&variable) };
+        [variable, x]
+    }
+
+    /// `d` and `1 − d`, from that variable.
+    pub(super) fn distances(&self, variable: &Expansion) -> [Expansion; 2] {
+        if self.exact.reach != Reach::Outwards {
+            return [variable.clone(), 1 - variable];
+        }
+        let rest = (variable + 1).recip();
+        [variable * &rest, rest]
     }
 
     /// The fewest exact terms with which `subject` loses as few leading terms as it can.
@@ -99,8 +132,8 @@ impl Lines {
         let top = self.real.one.int(PROBE.into());
         let mut best = (true, usize::MAX, TERMS[0]);
         for terms in TERMS {
-            let d = Expansion::distance(Frame::from_log(top.hull(&(&top - 1)).into(), terms));
-            let found = subject.expand(&self.exact.x(&d));
+            let [d, x] = self.expand(Frame::from_log(top.hull(&(&top - 1)).into(), terms));
+            let found = subject.expand(&x);
             let is_of_use = found.is_ok_and(|f| f.has_leading_term() || f.vanishes());
             best = best.min((!is_of_use, d.losses(), terms));
             // A part that is zero in disguise is lost at every length, and long series are dear.
@@ -114,8 +147,8 @@ impl Lines {
     /// `p`, if `subject` is `dᵖ` times a factor that is bounded and bounded away from zero.
     pub(super) fn order(&self, subject: &dyn Subject, terms: usize) -> Option<Expansion> {
         let log = Interval::up_to(&self.real.one.int(PROBE.into()));
-        let d = Expansion::distance(Frame::from_log(log.into(), terms));
-        subject.expand(&self.exact.x(&d)).ok()?.order()
+        let [_, x] = self.expand(Frame::from_log(log.into(), terms));
+        subject.expand(&x).ok()?.order()
     }
 
     /// A point for a message: `at x = 0`, `near x = 0 + 1.00e-9` or `near x = 0.3`.
@@ -149,6 +182,7 @@ pub(super) struct Arm<'a> {
     pub(super) subject: &'a dyn Subject,
     pub(super) end: &'a Place,
     other: &'a Place,
+    shape: fn(Lines) -> Lines,
     /// The bits that the position of the piece takes.
     position: u32,
     lines: Mutex<HashMap<u32, Arc<Lines>>>,
@@ -163,9 +197,27 @@ impl<'a> Arm<'a> {
         end: &'a Place,
         other: &'a Place,
     ) -> Result<Option<Self>> {
+        Self::shaped(subject, end, other, |lines| lines)
+    }
+
+    /// The same, but it meets the other arm of its piece only at `d = ½`.
+    pub(super) fn straight(
+        subject: &'a dyn Subject,
+        end: &'a Place,
+        other: &'a Place,
+    ) -> Result<Option<Self>> {
+        Self::shaped(subject, end, other, Lines::straightened)
+    }
+
+    fn shaped(
+        subject: &'a dyn Subject,
+        end: &'a Place,
+        other: &'a Place,
+        shape: fn(Lines) -> Lines,
+    ) -> Result<Option<Self>> {
         let mut bits = BOX_BITS;
         let first = loop {
-            let lines = Lines::new(end, other, &Interval::new(1, bits), bits)?;
+            let lines = shape(Lines::new(end, other, &Interval::new(1, bits), bits)?);
             let step = &lines.boxes.step;
             if step.largest().is_zero() {
                 return Ok(None);
@@ -181,7 +233,7 @@ impl<'a> Arm<'a> {
         let position = position.max(bits - BOX_BITS).min(MOST_POSITION_BITS);
         let (first, terms) = (Arc::new(first), OnceLock::new());
         let lines = Mutex::new([(bits, first.clone())].into());
-        Ok(Some(Arm { subject, end, other, position, lines, first, terms }))
+        Ok(Some(Arm { subject, end, other, shape, position, lines, first, terms }))
     }
 
     /// The constants at no particular precision.
@@ -204,7 +256,7 @@ impl<'a> Arm<'a> {
         if let Some(known) = lock().get(&bits) {
             return Ok(known.clone());
         }
-        let lines = Lines::new(self.end, self.other, &Interval::new(1, bits), bits);
+        let lines = Lines::new(self.end, self.other, &Interval::new(1, bits), bits).map(self.shape);
         let lines = Arc::new(lines.map_err(|error| error.to_string())?);
         lock().insert(bits, lines.clone());
         Ok(lines)
@@ -217,20 +269,18 @@ impl<'a> Arm<'a> {
         })
     }
 
-    /// The distances from `low` to `high`, where `low` may be zero, as an expansion.
-    pub(super) fn distances(&self, low: &Float, high: &Float, bits: u32) -> Expansion {
-        let [low, high] = [low, high].map(|d| Interval::exactly(d, bits).ln());
-        let log = if low.is_finite() { low.hull(&high) } else { Interval::up_to(&high) };
-        Expansion::distance(Frame::from_log(log.into(), self.terms()))
+    pub(super) fn frame(&self, low: &Float, high: &Float, bits: u32) -> Frame {
+        Frame::between(low, high, bits, self.terms())
     }
 
     /// Whether an expansion shows the function to be exactly zero for `0 < d ≤ ½`. One sample spares
     /// most functions the trouble.
     pub(super) fn is_zero(&self) -> bool {
-        let (Lines { exact, real, .. }, half) = (&*self.first, Float::with_val(2, 0.5));
-        let sample = self.subject.enclose(&real.x(&Interval::new(0.375, BOX_BITS)));
-        let throughout =
-            || self.subject.expand(&exact.x(&self.distances(&Float::new(2), &half, BOX_BITS)));
+        let sample = self.subject.enclose(&self.first.real.x(&Interval::new(0.375, BOX_BITS)));
+        let throughout = || {
+            let frame = self.frame(&Float::new(2), &Float::with_val(2, 0.5), BOX_BITS);
+            self.subject.expand(&self.first.expand(frame)[1])
+        };
         sample.is_ok_and(|f| f.least().is_zero()) && throughout().is_ok_and(|f| f.is_zero())
     }
 

@@ -51,6 +51,8 @@ pub(super) struct ProvedPiece {
     pub(super) integral: ComplexInterval,
     pub(super) least_error: Float,
     pub(super) least_size: Float,
+    /// Where the error is far above the estimate of the fit.
+    pub(super) missed: Option<String>,
     pub(super) assumptions: Vec<Assumption>,
 }
 
@@ -199,11 +201,19 @@ impl Certificate {
             relative if relative.is_finite() => format!("or {} of max |f|", above(&relative)),
             _ => "while f cannot be told from zero".into(),
         };
-        let reason = format!(
-            "the bound is {}, {relative}, and the error is at least {least}; use a larger \
-             tolerance, a finer fit, or a form of f without cancellation",
-            above(&self.bound)
-        );
+        let worst = self.pieces.iter().max_by(|a, b| a.least_error.total_cmp(&b.least_error));
+        let remedy = match worst.and_then(|piece| piece.missed.as_ref()) {
+            Some(place) => format!(
+                " {place}, far above the estimate of the fit; if f has a narrow feature there, put a \
+                 breakpoint on it"
+            ),
+            None => {
+                "; use a larger tolerance, a finer fit, or a form of f without cancellation".into()
+            }
+        };
+        let bound = above(&self.bound);
+        let reason =
+            format!("the bound is {bound}, {relative}, and the error is at least {least}{remedy}");
         Err(Error::Unproved { place: "of the tolerance".into(), reason })
     }
 

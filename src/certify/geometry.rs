@@ -1,5 +1,7 @@
 //! A piece's ends, weight, map and cuts at one precision, and the function `F = f/w*` on them.
 
+use std::cell::LazyCell;
+
 use super::arm::Lines;
 use super::chart::{Chart, Spot};
 use super::subject::{Subject, checked, values};
@@ -62,10 +64,16 @@ impl Geometry {
         side: Side,
         frame: impl FnOnce(usize) -> Frame,
     ) -> Result<ComplexInterval, String> {
-        let d = Expansion::distance(frame(self.terms[side as usize]));
-        let value = subject.expand(&self.lines[side as usize].exact.x(&d))?;
+        let lines = &self.lines[side as usize];
+        let [variable, x] = lines.expand(frame(self.terms[side as usize]));
+        let (value, both) = (subject.expand(&x)?, LazyCell::new(|| lines.distances(&variable)));
         let times_power = |value, d: Expansion, exponent: &Expansion| value * d.pow(exponent);
-        values(&self.unweighted(side, value, [&|| d.clone(), &|| 1 - &d], times_power))
+        values(&self.unweighted(
+            side,
+            value,
+            [&|| both[0].clone(), &|| both[1].clone()],
+            times_power,
+        ))
     }
 
     /// The same at a spot: through the logarithm of the distance if it has one.

@@ -21,6 +21,8 @@ const MOST_NEARNESS: f64 = 2048.0;
 const UNBOUNDED: &str = "no bound on f there has a finite integral; it may diverge, or converge only by \
                          oscillation";
 
+pub(super) const OVERFLOW: &str = "f or a part of it may overflow";
+
 /// The variable `v` of integration.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Variable {
@@ -214,7 +216,7 @@ impl<'a> Integrand<'a> {
             Variable::Logarithm => {
                 Expansion::distance(Frame::from_log(v.clone().into(), self.arm.terms()))
             }
-            _ => self.arm.distances(v.low(), v.high(), v.bits()),
+            _ => Expansion::distance(self.arm.frame(v.low(), v.high(), v.bits())),
         }
     }
 
@@ -242,7 +244,7 @@ impl<'a> Integrand<'a> {
         let attempt = |expand: bool| {
             self.work.fetch_add(if expand { EXPANSION_COST } else { 1 }, Relaxed);
             let value = self.at(v, expand)?;
-            if value.is_finite() { Ok(value) } else { Err("f may overflow".to_owned()) }
+            if value.is_finite() { Ok(value) } else { Err(OVERFLOW.to_owned()) }
         };
         let first = self.wants_expansion(span);
         attempt(first).or_else(|reason| match self.variable {

@@ -5,12 +5,14 @@
 //! and [`Certifier`] for a closure. `docs/certificates.md` in the repository has the proof.
 
 mod arm;
+mod cells;
 mod certificate;
 mod chart;
 mod everett;
 mod geometry;
 mod integrand;
 mod legendre;
+mod node;
 mod piece;
 mod proof;
 mod quadrature;

@@ -255,6 +255,18 @@ impl ExactPiece {
         if direction > 0 { most } else { least }
     }
 
+    /// The refusal for the piece as a whole.
+    pub(super) fn beyond_reach(&self, reason: String) -> Error {
+        let [left, right] = &self.ends;
+        Error::Unproved { place: format!("on [{left}, {right}]"), reason }
+    }
+
+    /// The point at these distances, for a message.
+    pub(super) fn describe(&self, distances: &[Interval; 2]) -> String {
+        let k = usize::from(distances[1].high() < distances[0].high());
+        self.geometry().lines[k].describe(&self.ends[k], &distances[k])
+    }
+
     /// The refusal for a point at the relative distance `d` from an end.
     pub(super) fn refusal(&self, side: Side, d: &Interval, reason: String) -> Error {
         let place = self.geometry().lines[side as usize].describe(&self.ends[side as usize], d);

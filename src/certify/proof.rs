@@ -3,10 +3,13 @@
 use rug::Float;
 use rug::float::Round;
 
+use super::arm::Arm;
+use super::cells::Cells;
 use super::certificate::{Certificate, ProvedPiece, around};
 use super::chart::Chart;
 use super::everett::{self, BITS};
 use super::geometry::Geometry;
+use super::node::{Node, Seen, distances};
 use super::piece::{ExactPiece, Reader};
 use super::quadrature::integrate;
 use super::strip::{Cover, Obstacle};
@@ -16,7 +19,7 @@ use super::transform;
 use super::weight::Claim;
 use crate::approximant::Approximant;
 use crate::enclosure::{ComplexInterval, Interval};
-use crate::error::{Error, Result, Side};
+use crate::error::{Result, Side};
 use crate::scalar::{Ratio, Real, RealExt, Value, join, map_indices};
 
 /// The grid has at least this many steps for each degree of the series.
@@ -30,10 +33,17 @@ const MARGIN: f64 = 5.0;
 const ORDER_FACTORS: [f64; 4] = [1.0, 1.5, 2.2, 3.2];
 /// The halvings of boxes that a piece may take in all, beyond one for each step of its first grid.
 const SPARE_HALVINGS: usize = 12_000;
+/// Saves time: up to this degree cells are cheap, so a strip gets fewer halvings, and no more steps than
+/// four times the first or than this many for each bit that the error is below `F`.
+const FEW_TERMS: usize = 400;
+const FEW_HALVINGS: usize = 64;
+const STEPS_PER_BIT: usize = 32;
 /// How often a bound that is loose is tried again with a finer grid.
 const RETRIES: usize = 2;
 /// A bound is loose if it is this many bits above the largest error that was seen.
 const LOOSE: f64 = 2.5;
+/// A refusal names the place of an error that is this many bits above the estimate of the fit.
+const MISSED: f64 = 4.0;
 /// A piece is bounded by its size alone if that is at most so many bits above the largest error of any
 /// piece: at once, and where nothing else succeeds.
 const FAINT: [f64; 2] = [0.0, 24.0];
@@ -58,7 +68,8 @@ pub(crate) fn prove<V: Value>(
             let found = is_worth_trying.then(|| by_size(subject, piece, overall).ok())?;
             found.filter(|found| is_faint(&found.bound, margin))
         };
-        by_size(FAINT[0])
+        by_cancellation(subject, piece)
+            .or_else(|| by_size(FAINT[0]))
             .map_or_else(|| tightly(subject, piece, holder), Ok)
             .or_else(|error| by_size(FAINT[1]).ok_or(error))
     });
@@ -78,13 +89,29 @@ fn by_size(subject: &dyn Subject, piece: &ExactPiece, enough: f64) -> Result<Pro
     let tails = [half(Side::Left)?, half(Side::Right)?];
     let proof = Proof::new(subject, piece, &tails);
     let bound = tails[0].bound.hull(&tails[1].bound) + &proof.norm;
-    let (integral, none) = (bound.int(0).into(), || Float::new(BITS));
-    Ok(proof.conclude(Interior {
-        bound,
-        integral,
-        least_error: none(),
-        least_claimed: [none(), none()],
-    }))
+    let integral = Some(bound.int(0).into());
+    Ok(proof.conclude(Interior { bound, integral, seen: Seen::nothing() }))
+}
+
+/// The bound 0, if `P` is zero and so is `f`, though its terms may have to cancel.
+fn by_cancellation(subject: &dyn Subject, piece: &ExactPiece) -> Option<ProvedPiece> {
+    let [left, right] = &piece.ends;
+    let is_zero = |(end, other)| {
+        Arm::straight(subject, end, other).is_ok_and(|arm| arm.is_some_and(|arm| arm.is_zero()))
+    };
+    let zero = Interval::new(0, BITS);
+    (norm(piece).is_zero() && [(left, right), (right, left)].into_iter().all(is_zero)).then(|| {
+        ProvedPiece {
+            bound: zero.largest(),
+            exponents: Claim::new(&piece.weight, 0.0).exponents,
+            least_error: zero.least(),
+            least_size: zero.least(),
+            missed: None,
+            integral: zero.into(),
+            assumptions: Vec::new(),
+            piece: piece.clone(),
+        }
+    })
 }
 
 /// The proof, which is run again if the approximant's estimate has made it stop short.
@@ -113,12 +140,9 @@ fn tightly(
 struct Interior {
     /// Its upper bound is at least `|F − P|`.
     bound: Interval,
-    /// `∫F dt`.
-    integral: ComplexInterval,
-    /// `|F − P|` is at least this large somewhere.
-    least_error: Float,
-    /// So are `|F − P|` and `|F|`, times their factors in the claim.
-    least_claimed: [Float; 2],
+    /// `∫F dt`, unless that is left to quadrature.
+    integral: Option<ComplexInterval>,
+    seen: Seen,
 }
 
 /// A grid of `m` steps, and the interpolation through `2r` nodes on it.
@@ -138,13 +162,6 @@ struct Proof<'a> {
     claim: Claim,
 }
 
-/// `F` and `F·dt/ds` at a node, and its distances from the ends.
-struct Sample {
-    value: ComplexInterval,
-    integrand: ComplexInterval,
-    distances: [Interval; 2],
-}
-
 impl<'a> Proof<'a> {
     fn new(subject: &'a dyn Subject, piece: &'a ExactPiece, tails: &'a [Tail; 2]) -> Self {
         let norm = norm(piece);
@@ -155,23 +172,23 @@ impl<'a> Proof<'a> {
     /// Joins the interior and the tails, and passes from `F − P` to `f − p`.
     fn conclude(self, interior: Interior) -> ProvedPiece {
         let Proof { subject, piece, tails, norm, claim } = self;
-        let Interior { mut bound, mut integral, least_claimed: [mut error, least_size], .. } =
-            interior;
-        for (side, Tail { value, length, bound: in_tail, witness, .. }) in tails.iter().enumerate()
+        let Interior { mut bound, mut integral, seen } = interior;
+        let [mut error, least_size] = seen.claimed;
+        let missed = seen.at.filter(|_| seen.error.log2_abs() > piece.claimed_error + MISSED);
+        for (side, Tail { value, length, bound: in_tail, witness, .. }) in
+            Side::BOTH.into_iter().zip(tails)
         {
             if let Some((least, d)) = witness {
-                let mut distances = [d.with_bits(BITS), (1 - d).with_bits(BITS)];
-                distances.rotate_left(side);
-                error.max_mut(
-                    &(Interval::new(least, BITS) * &claim.ratios_at(&distances)[0]).least(),
-                );
+                let [ratio, _] = claim.ratios_at(&distances(side, d));
+                error.max_mut(&(Interval::new(least, BITS) * ratio).least());
             }
             bound = bound.hull(in_tail);
-            integral = integral + around(value, in_tail, subject.is_real()).times_real(length);
+            let beyond = around(value, in_tail, subject.is_real()).times_real(length);
+            integral = integral.map(|sum| sum + beyond);
         }
-        let integral = match piece.is_plain() {
-            true => integral.times_real(&piece.geometry().lines[0].real.step),
-            false => {
+        let integral = match integral.filter(|_| piece.is_plain()) {
+            Some(integral) => integral.times_real(&piece.geometry().lines[0].real.step),
+            None => {
                 let share = bound.largest().log2_abs() - norm.high().log2_abs() - 1.0;
                 let tolerance = Ratio(share.min(-8.0).max(-f64::from(piece.stored_bits)));
                 let unknown = || ComplexInterval::from(Interval::entire(BITS));
@@ -187,6 +204,7 @@ impl<'a> Proof<'a> {
             integral,
             least_error: least_error.low().clone().max(&Float::new(BITS)),
             least_size,
+            missed: missed.map(|distances| piece.describe(&distances)),
             assumptions: tails.iter().filter_map(|tail| tail.assumption.clone()).collect(),
             piece: piece.clone(),
         }
@@ -198,19 +216,33 @@ impl<'a> Proof<'a> {
         let size = self.norm.largest().log2_abs().max(in_tails);
         let size = if size.is_finite() { size } else { 0.0 };
         let floor = in_tails.max(size - f64::from(self.piece.stored_bits) - 4.0);
-        let mut aim = floor.max(self.piece.claimed_error.min(size) - 2.0) - MARGIN;
+        let aim = floor.max(self.piece.claimed_error.min(size) - 2.0) - MARGIN;
+        if let Some(found) = self.in_strip(size, floor, aim) {
+            return Ok(found);
+        }
+        let cells = Cells { subject: self.subject, piece: self.piece, size, aim };
+        let (bound, seen) = cells.bound(&self.claim)?;
+        Ok(Interior { bound, integral: None, seen })
+    }
+
+    /// The bound from one grid, if `F` is analytic in a strip that is wide enough. No error below
+    /// `2^floor` matters.
+    fn in_strip(&self, size: f64, floor: f64, mut aim: f64) -> Option<Interior> {
         let mut m = (OVERSAMPLING * self.piece.degree()).next_power_of_two().max(64);
-        let (mut best, mut spare): (Option<Interior>, _) = (None, SPARE_HALVINGS + m);
+        let (most, mut spare) = match self.piece.degree() <= FEW_TERMS {
+            true => ((4 * m).max(STEPS_PER_BIT * (size - aim) as usize), FEW_HALVINGS + m),
+            false => ((32 * m).max(1 << 16), SPARE_HALVINGS + m),
+        };
+        let most =
+            most.min(MOST_STEPS).min(MOST_STEPS_TIMES_BITS / self.piece.geometry().bits as usize);
+        let mut best: Option<Interior> = None;
         for _ in 0..=RETRIES {
-            let attempt = self.plan(m, size, aim, &mut spare).and_then(|plan| {
+            let attempt = self.plan([m, most], size, aim, &mut spare).and_then(|plan| {
                 m = 2 * plan.m;
-                self.on_grid(&plan, aim)
+                self.on_grid(&plan, aim).ok()
             });
-            let found = match attempt {
-                Ok(found) => found,
-                Err(error) => return best.ok_or(error),
-            };
-            let error = found.least_error.log2_abs().max(floor);
+            let Some(found) = attempt else { break };
+            let error = found.seen.error.log2_abs().max(floor);
             let is_tight = found.bound.largest().log2_abs() <= error + 2.0;
             aim = aim.min(error - MARGIN);
             best = best.filter(|best| best.bound.high() < found.bound.high()).or(Some(found));
@@ -218,14 +250,18 @@ impl<'a> Proof<'a> {
                 break;
             }
         }
-        best.ok_or(Error::Cancelled)
+        best
     }
 
-    /// The coarsest grid from `m` steps on whose remainder is proved to be at most about `2^aim`.
-    fn plan(&self, mut m: usize, size: f64, aim: f64, spare: &mut usize) -> Result<Plan> {
-        let geometry = &self.piece.coarse;
-        let most = MOST_STEPS.min(MOST_STEPS_TIMES_BITS / self.piece.geometry().bits as usize);
-        let (most, span) = (most.min((32 * m).max(1 << 16)), geometry.span());
+    /// The coarsest grid of `m` to `most` steps whose remainder is proved to be at most about `2^aim`.
+    fn plan(
+        &self,
+        [mut m, most]: [usize; 2],
+        size: f64,
+        aim: f64,
+        spare: &mut usize,
+    ) -> Option<Plan> {
+        let (geometry, span) = (&self.piece.coarse, self.piece.coarse.span());
         // With ρ = rh the remainder is about 2e^−2r times the bound on F.
         let bits = size + span.largest().log2_abs().clamp(0.0, 64.0) + 10.0 - aim;
         let least_order = (bits * std::f64::consts::LN_2 / 2.0).max(2.0);
@@ -235,7 +271,7 @@ impl<'a> Proof<'a> {
             for r in ORDER_FACTORS.map(|factor| (factor * least_order).ceil() as usize) {
                 let radius = step.low().to_f64() * r as f64;
                 if !(1e-100..1e100).contains(&radius) {
-                    return Err(self.beyond_reach("the cuts are too near or too far".into()));
+                    return None;
                 }
                 let margin = &step * (r as i32 - 1) + Interval::new(radius, BITS);
                 let extent = |length: &Interval| (length + &margin).high().to_f64_round(Round::Up);
@@ -252,7 +288,7 @@ impl<'a> Proof<'a> {
                 log::debug!("strip for {m} steps and order {r}, {spare} halvings left: {outcome}");
                 match found {
                     Ok(most) => {
-                        return Ok(Plan { m, r, remainder: factor * Interval::new(&most, BITS) });
+                        return Some(Plan { m, r, remainder: factor * Interval::new(&most, BITS) });
                     }
                     // A wider rectangle would hold the same singularity.
                     Err(found) if obstacle.insert(found.clone()).fault.is_some() => break,
@@ -261,30 +297,21 @@ impl<'a> Proof<'a> {
             }
             m *= 2;
         }
-        let Some(obstacle @ Obstacle { tile, .. }) = &obstacle else {
-            let reason = format!("it needs a grid of {m} steps, and the limit is {most}");
-            return Err(self.beyond_reach(reason + "; use breakpoints or a larger tolerance"));
-        };
-        let cause = obstacle.cause();
-        let reason = format!(
-            "{cause}; f may have a singularity or a feature that the fit has missed, \
-             so put a breakpoint there"
-        );
-        let spot = geometry.chart.spot(tile.zone, &Interval::new(tile.reach(), BITS).into(), false);
-        Err(self.piece.refusal(spot.anchor, spot.distance.re(), reason))
-    }
-
-    fn beyond_reach(&self, reason: String) -> Error {
-        let [left, right] = &self.piece.ends;
-        Error::Unproved { place: format!("on [{left}, {right}]"), reason }
+        None
     }
 
     fn on_grid(&self, &Plan { m, r, ref remainder }: &Plan, aim: f64) -> Result<Interior> {
         let (piece, beyond) = (self.piece, r - 1);
         let slack = aim - (r as f64).log2() - 2.0;
-        let node = |index: usize| self.sample(index as i32 - beyond as i32, m, slack);
+        let node = |index: usize| {
+            let (j, m) = (index as i32 - beyond as i32, m as i32);
+            let place = |Geometry { lengths: [left, right], .. }: &Geometry| {
+                (right * j - left * (m - j)) / m
+            };
+            Node::new(self.subject, piece, place, slack)
+        };
         let samples = map_indices(m + 1 + 2 * beyond, true, node);
-        let samples: Vec<Sample> = samples.into_iter().collect::<Result<_>>()?;
+        let samples: Vec<Node> = samples.into_iter().collect::<Result<_>>()?;
 
         // P is even and has period 2m on the grid.
         let series = transform::series_on_grid(&piece.coefficients, m);
@@ -294,7 +321,7 @@ impl<'a> Proof<'a> {
         };
         let errors = map_indices(samples.len(), true, error);
         if !errors.iter().all(ComplexInterval::is_finite) {
-            return Err(self.beyond_reach("the series overflows".into()));
+            return Err(piece.beyond_reach("the series overflows".into()));
         }
         let peak = errors.iter().map(|error| error.largest().log2_abs()).fold(slack, f64::max);
         let unit = slack.max(peak - 2.0 * f64::from(piece.geometry().bits)) as i32 - 4;
@@ -318,63 +345,18 @@ impl<'a> Proof<'a> {
             _ => 0,
         };
         let nodes = errors.iter().zip(&samples).skip(beyond + inset).take(m + 1 - 2 * inset);
-        let (mut least_error, mut least_claimed) =
-            (Float::new(BITS), [(); 2].map(|()| Float::new(BITS)));
-        for (error, Sample { value, distances, .. }) in nodes {
-            let sizes = [error.least(), value.least()];
-            least_error.max_mut(&sizes[0]);
-            // No factor is above 1.
-            if sizes[0] > least_claimed[0] || sizes[1] > least_claimed[1] {
-                let ratios = self.claim.ratios_at(distances);
-                for ((most, size), ratio) in least_claimed.iter_mut().zip(&sizes).zip(ratios) {
-                    most.max_mut(&(Interval::new(size, BITS) * ratio).least());
-                }
-            }
+        let mut seen = Seen::nothing();
+        for (error, Node { value, distances, .. }) in nodes {
+            seen.note(&self.claim, [error, value], distances);
         }
         let bound = ComplexInterval::new(re, im).modulus() + remainder + of_series;
         if !(bound.is_finite() && integral.is_finite()) {
-            return Err(self.beyond_reach("the bound overflows".into()));
+            return Err(piece.beyond_reach("the bound overflows".into()));
         }
         Ok(Interior {
             bound,
-            integral: around(&integral, remainder, self.subject.is_real()),
-            least_error,
-            least_claimed,
+            integral: Some(around(&integral, remainder, self.subject.is_real())),
+            seen,
         })
-    }
-
-    /// Node `j` of `m`, with `F` to within `2^slack` if any precision allows it.
-    fn sample(&self, j: i32, m: usize, slack: f64) -> Result<Sample> {
-        let is_narrow = |value: &ComplexInterval| {
-            value.re().width().max(&value.im().width()).log2_abs() <= slack
-        };
-        let attempt = |geometry: &Geometry| {
-            let (chart, [left, right]) = (&geometry.chart, &geometry.lengths);
-            let (zone, v) = chart.zone((right * j - left * (m as i32 - j)) / m as i32);
-            let v = ComplexInterval::from(v);
-            let spot = chart.spot(zone, &v, false);
-            let (side, d) = (spot.anchor, spot.distance.re());
-            let plain = (d.low() > &0).then(|| geometry.plain(self.subject, side, &spot.distance));
-            let value = match plain {
-                Some(Ok(value)) if is_narrow(&value) => Ok(value),
-                _ => geometry.expanded_at(self.subject, &chart.spot(zone, &v, true)),
-            };
-            let value = value.map_err(|reason| self.piece.refusal(side, d, reason))?;
-            let value = if self.subject.is_real() { value.re().clone().into() } else { value };
-            let integrand = &value * &spot.speed;
-            if !(value.is_finite() && integrand.is_finite()) {
-                return Err(self.piece.refusal(side, d, "f may overflow".into()));
-            }
-            let mut distances = [d.with_bits(BITS), (1 - d).with_bits(BITS)];
-            distances.rotate_left(side as usize);
-            Ok(Sample { value, integrand, distances })
-        };
-        let mut found = attempt(self.piece.geometry());
-        for geometry in &self.piece.fine[1..] {
-            if !found.as_ref().is_ok_and(|sample| is_narrow(&sample.value)) {
-                found = attempt(geometry);
-            }
-        }
-        found
     }
 }

@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rug::Float;
 
 use super::arm::{Arm, BOX_BITS};
-use super::integrand::{Integrand, Span};
+use super::integrand::{Integrand, OVERFLOW, Span};
 use super::legendre::Rule;
 use super::subject::{Place, Subject};
 use crate::enclosure::{ComplexInterval, Fault, Interval};
@@ -104,7 +104,7 @@ pub(crate) fn integrate(
     for (subject, pair) in paths.iter().flat_map(|(f, path)| path.windows(2).map(|pair| (*f, pair)))
     {
         for (end, other, direction) in [(&pair[0], &pair[1], 1), (&pair[1], &pair[0], -1)] {
-            arms.extend(Arm::new(subject, end, other)?.map(|arm| (arm, direction)));
+            arms.extend(Arm::straight(subject, end, other)?.map(|arm| (arm, direction)));
         }
     }
     let is_real = arms.iter().all(|(arm, _)| arm.subject.is_real() && arm.roughly().is_real());
@@ -266,7 +266,17 @@ impl Quadrature<'_> {
         }
         let reason = match &cell.crude {
             Err(reason) if is_unbounded_tail && span.0[1] < DEEPEST_TAIL => reason.clone(),
-            Err(reason) if is_last && reason.contains(&Fault::Domain.to_string()) => reason.clone(),
+            Err(reason) if is_last && reason.contains(&Fault::Domain.to_string()) => {
+                match integrand.distances(span).high().log2_abs() < self.tolerance {
+                    true => format!(
+                        "{reason}; if the domain stops at that end, write the end as f has it"
+                    ),
+                    false => reason.clone(),
+                }
+            }
+            Err(reason) if is_last && reason == OVERFLOW => {
+                format!("{reason}; if large parts cancel there, rewrite f without them")
+            }
             Err(reason) if is_last => {
                 format!("{reason}; if f is singular there, make that point a breakpoint, exactly")
             }

@@ -129,7 +129,7 @@ impl Arm<'_> {
         Stretch { low, high }: &Stretch,
         bits: u32,
     ) -> Result<Expansion, String> {
-        let x = self.lines(bits)?.exact.x(&self.distances(low, high, bits));
+        let [_, x] = self.lines(bits)?.expand(self.frame(low, high, bits));
         let expansion = self.subject.expand(&x)?;
         real(values(&expansion)?).map(|_| expansion)
     }

@@ -41,10 +41,12 @@ impl Formula {
         } else if !self.is_constant() {
             self.real_constant()?;
         }
-        let constant = self.clone();
+        // The equation of a root may have re, im or abs in it, and must then get the forms that it has
+        // in the function. Either way is sound.
+        let (constant, is_mirrored) = (self.clone(), self.to_string().contains("root("));
         let exact = move |bits| {
             let program = constant.program().map_err(|error| error.to_string())?;
-            expand(program, &Interval::new(0, bits).into(), |expansion| expansion)
+            Written { program, is_mirrored }.expand(&Interval::new(0, bits).into())
         };
         Ok(Place::finite(self.to_string().trim(), exact))
     }

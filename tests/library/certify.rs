@@ -240,6 +240,45 @@ fn regular_and_folded_maps_are_certified_with_their_weights() {
 }
 
 #[test]
+fn what_has_no_strip_is_bounded_cell_by_cell() {
+    for (text, on) in [
+        ("x^2*exp(-x^2)", "0 inf"),
+        ("sign(x-1)*sech(x)", "1 inf"),
+        ("exp(-1/(1-x^2))", "-1 1"),
+        ("exp(x)+x^12.5", "0 1"),
+    ] {
+        proved_against_values(text, on, true);
+    }
+    // The fit knows nothing of these terms, which are far above its own error.
+    let p = Fit::on(0.0, 1.0).digits(10).run(f64::sqrt).unwrap();
+    for (hidden, error) in [
+        ("1e-6*abs(x-0.3)", 0.7e-6),
+        ("1e-6*(1+sign(x-0.7))*i", 2e-6),
+        ("1e-3*exp(-1e12*(x-0.3123)^2)", 1e-3),
+        ("1e-12/((x-0.7)^2+1e-8)", 1e-4),
+    ] {
+        let certificate = certify(&format!("sqrt(x)+{hidden}"), &p).unwrap();
+        let ratios = [certificate.bound(), &certificate.least_error()].map(|b| b.to_f64() / error);
+        assert!(
+            (0.999..1.3).contains(&ratios[0]) && (0.8..1.001).contains(&ratios[1]),
+            "{hidden}: {ratios:?}"
+        );
+    }
+    let kinked = certify("sqrt(x)+1e-6*abs(x-1/2)", &p).unwrap();
+    let exact = Formula::parse("2/3+1e-6/4").unwrap().constant::<Float>(200).unwrap();
+    assert!(kinked.integral().re().contains(&exact) && kinked.integral().re().width() < 1e-6);
+}
+
+#[test]
+fn zero_in_disguise_has_the_bound_zero() {
+    for (text, right) in [("(x-1)+(1-x)", 1.0), ("(x-x)*sech(x)", f64::INFINITY)] {
+        let p = Fit::on(0.0, right).run(|_: f64| 0.0).unwrap();
+        assert!(certify(text, &p).unwrap().bound().is_zero(), "{text}");
+        assert_covered_or_refused(&format!("{text}+1e-9*exp(-1e9*(x-0.9)^2)"), &p, 0.99e-9);
+    }
+}
+
+#[test]
 fn hard_ends_are_followed() {
     for (text, on) in [
         ("sqrt(x-log(2))", "log(2) 1"),
@@ -247,6 +286,8 @@ fn hard_ends_are_followed() {
         ("x*asinh(1/x)+acot(x)", "0 1"),
         ("besselj(1,x)/x", "0 1"),
         ("sn(x,1/2)/x", "0 1"),
+        ("1/sn(pi-x-2,1/2)", "1 2"),
+        ("x/sqrt(x^2-2)", "root(x^2-2,1e-70,1e70) 2"),
         ("1/gamma(x)", "-1 0"),
         ("exp(-1/x)/x", "0 1"),
         ("(x-sin(x))/x^3", "0 1"),

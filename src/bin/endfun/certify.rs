@@ -119,7 +119,13 @@ impl Job<'_> {
                 digits.unwrap_or(0.0) + certificate.relative_bound().log2_abs() * LOG10_2;
             // Twice over, since a bound that is loose in a tail may gain only half as many digits.
             aim = aim.map(|aim| aim + 2.0 * (shortfall.clamp(0.0, aim) + SPARE_DIGITS));
+            // An error that a finer fit does not halve is one that no fit sees.
+            let is_stuck =
+                best.as_ref().is_some_and(|best| certificate.least_error() * 2_u32 > *best.bound());
             best = best.filter(|best| best.bound() < certificate.bound()).or(Some(certificate));
+            if is_stuck {
+                break;
+            }
         }
         best.map_or(Ok(()), |certificate| self.verdict(&certificate))
     }
@@ -131,7 +137,7 @@ impl Job<'_> {
             let fit = choices.apply(problem.fit::<V::Real>(bits, aim)?, bits)?;
             Ok(Bar::new("samples").watch(fit).run_formula::<V>(&self.formula)?)
         };
-        // A fit may pass over a weak singularity, or take its end for regular. A proof cannot.
+        // A fit may pass over a point such as 0/0, which a proof can follow only from an end.
         let again = |first: &Approximant<V>| {
             let points = self.formula.breakpoints(&formulas(&problem.on).ok()?).ok()?;
             let is_regular = |piece: &Piece<_>| {

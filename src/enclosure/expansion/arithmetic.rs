@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use rug::Rational;
-
 use super::constant::Constant;
 use super::frame::{Frame, Gauge};
 use super::series::{Series, Term, Terms};
@@ -238,9 +236,9 @@ impl Expansion {
 impl Gauge {
     /// The principal power, if it is a gauge.
     fn raised(&self, exponent: &Constant) -> Option<Self> {
-        let logs = match self.logs.is_zero() {
-            true => Rational::new(),
-            false => (&self.logs * exponent.rational()?).into(),
+        let logs = match self.logs.is(0) {
+            true => self.logs.clone(),
+            false => exponent.is_real().then(|| self.logs.times(exponent))?,
         };
         let is_principal = self.order.is_real() || exponent.whole().is_some();
         is_principal.then(|| Gauge { order: self.order.times(exponent), logs })

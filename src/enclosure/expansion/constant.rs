@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rug::Rational;
 
 use super::form::{Form, MOST_BITS, size_in_bits};
+use super::taylor;
 use crate::enclosure::{ComplexInterval, Flaw, Function, Interval, Number};
 
 #[derive(Clone, Debug)]
@@ -29,6 +30,8 @@ struct Known {
     zero: Option<Arc<Form>>,
     /// The last real numbers that were raised or exponentiated, which a root or a logarithm may undo.
     sources: Vec<Constant>,
+    /// A number that is zero if this one is.
+    kernel: Option<Constant>,
 }
 
 const MOST_SOURCES: usize = 4;
@@ -72,10 +75,12 @@ impl Constant {
             Self::from_parts(
                 value.clone().into(),
                 Some(Form::named(name)),
-                Known { zero, sources: Vec::new() },
+                Known { zero, ..Known::default() },
             )
         };
-        named(function(&named(None)).and_then(|zero| zero.form()).map(Arc::new))
+        let zero = function(&named(None));
+        let kernel = zero.as_ref().and_then(|zero| zero.known()?.kernel.as_ref());
+        named(kernel.or(zero.as_ref()).and_then(Self::form).map(Arc::new))
     }
 
     pub(super) fn bits(&self) -> u32 {
@@ -111,7 +116,7 @@ impl Constant {
     ) -> Self {
         let zero = operands.iter().find_map(|operand| operand.known()?.zero.clone());
         let sources = operands.iter().flat_map(|operand| operand.sources()).take(MOST_SOURCES);
-        let known = Known { zero, sources: sources.cloned().collect() };
+        let known = Known { zero, sources: sources.cloned().collect(), kernel: None };
         let forms: Option<Vec<_>> = operands.iter().map(|operand| operand.form()).collect();
         Self::from_parts(value, forms.and_then(rule), known)
     }
@@ -129,6 +134,36 @@ impl Constant {
             && let Some(Other { known, .. }) = Arc::get_mut(other).filter(|_| source.is_real())
         {
             known.sources.insert(0, source.clone());
+        }
+        self
+    }
+
+    /// This value of a function, with an argument `h` as its kernel if the function vanishes at `h = 0`
+    /// and is strictly monotone from there to `h`.
+    fn with_kernel(mut self, function: Function, arguments: &[&Self]) -> Self {
+        let is_kernel = |&index: &usize| {
+            let (h, zero) = (arguments[index], self.int(0));
+            let with = |h: ComplexInterval, work: &dyn Fn(&[&ComplexInterval]) -> bool| {
+                let values: Vec<_> = arguments.iter().map(|argument| argument.value()).collect();
+                let mut values: Vec<_> = values.iter().map(|value| &**value).collect();
+                values[index] = &h;
+                work(&values)
+            };
+            let is_monotone =
+                |z: &[&ComplexInterval]| taylor::slope(function, z, index).strict_sign() != 0;
+            let vanishes =
+                |z: &[&ComplexInterval]| ComplexInterval::call(function, z).largest().is_zero();
+            h.rational().is_none()
+                && h.may_be_zero()
+                && arguments.iter().all(|argument| argument.is_real())
+                && with(zero.value().into_owned(), &vanishes)
+                && with(h.value().into_owned(), &is_monotone)
+        };
+        let kernel = (0..arguments.len()).find(is_kernel).map(|index| arguments[index].clone());
+        if let Constant::Other(other) = &mut self
+            && let Some(Other { known, .. }) = Arc::get_mut(other)
+        {
+            known.kernel = kernel;
         }
         self
     }
@@ -254,6 +289,13 @@ impl Number for Constant {
             Constant::Rational(ratio, bits) if exponent.is(-1) && !ratio.is_zero() => {
                 Constant::Rational(ratio.clone().recip(), *bits)
             }
+            // That is how a power with a varying exponent comes to the same number.
+            _ if !self.may_be_zero()
+                && exponent.rational().is_none()
+                && exponent.form().is_some_and(|form| form.is_named()) =>
+            {
+                exponent.times(&self.apply(Function::Ln)).apply(Function::Exp)
+            }
             _ => self.root_of_source(exponent).unwrap_or_else(|| {
                 let value = exponent.raise_box(&self.value());
                 Self::derived(&[self, exponent], value, |forms| forms[0].power(&forms[1]))
@@ -287,6 +329,7 @@ impl Number for Constant {
             {
                 return source.clone();
             }
+            Sinc if !z.may_be_zero() && is_rational_angle(z) => return z.apply(Sin).over(z),
             Cot => return z.apply(Cos).over(&z.apply(Sin)),
             _ => {}
         }
@@ -303,7 +346,7 @@ impl Number for Constant {
         let result = Self::derived(arguments, value, |forms| {
             rewritten.or_else(|| Form::call(function, forms))
         });
-        if function == Exp { result.made_from(z) } else { result }
+        if function == Exp { result.made_from(z) } else { result.with_kernel(function, arguments) }
     }
 }
 

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rug::Rational;
-
 use super::constant::Constant;
 use super::frame::{Frame, Gauge};
 use super::{Expansion, Shape};
@@ -32,8 +30,7 @@ impl Expansion {
     /// `p`, if this is `dᵖ` times a factor that is bounded and bounded away from zero.
     pub(crate) fn order(&self) -> Option<Self> {
         let (gauge, is_unit) = self.leading();
-        (gauge.logs.is_zero() && gauge.order.is_real() && is_unit)
-            .then(|| Self::constant(gauge.order))
+        (gauge.logs.is(0) && gauge.order.is_real() && is_unit).then(|| Self::constant(gauge.order))
     }
 
     pub(crate) fn has_leading_term(&self) -> bool {
@@ -81,13 +78,14 @@ impl Expansion {
         let (frame, Gauge { order, logs }) = (&series.frame, &series.whole.gauge);
         let from = Interval::exactly(frame.depth()?.low(), frame.bits());
         let size = series.whole.factor.modulus();
-        let bound = if order.is(0) && *logs < -1 {
-            let power = Interval::new(&Rational::from(logs + 1), frame.bits());
+        let power = logs.plus(&logs.int(1));
+        let bound = if order.is(0) && power.sign() < 0 {
+            let power = power.value().re.clone();
             size * from.pow(&power) / -power
         } else {
             // |G| ≤ C·d^σ, where σ leaves an eighth of the order to outweigh any logarithm.
             let rate = Interval::exactly(order.value().re.low(), frame.bits());
-            let rate = (if *logs > 0 { rate * 7 / 8 } else { rate }).low().to_rational()?;
+            let rate = (if logs.sign() > 0 { rate * 7 / 8 } else { rate }).low().to_rational()?;
             let gauge = Gauge::power_of_distance(Constant::exactly(&rate, frame.bits()));
             let (largest, rate) =
                 (series.whole.over(&gauge, frame), Interval::new(&rate, frame.bits()));

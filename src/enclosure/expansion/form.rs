@@ -16,7 +16,7 @@ const MOST_SYMBOLS: usize = 400;
 pub(super) const MOST_BITS: u64 = 1 << 14;
 /// The highest power and the highest root that are taken exactly.
 pub(super) const HIGHEST_DEGREE: u32 = 64;
-/// The factors that are taken out of a root, so that `√8` is `2√2`.
+/// The factors that are taken out of a root or a logarithm, so that `√8` is `2√2`.
 const SMALL_PRIMES: [u32; 11] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -114,7 +114,7 @@ impl Form {
         is_modest.then_some(self)
     }
 
-    fn is_named(&self) -> bool {
+    pub(super) fn is_named(&self) -> bool {
         self.symbols().any(|symbol| symbol.is_named())
     }
 
@@ -196,8 +196,15 @@ impl Form {
     }
 
     pub(super) fn powi(&self, exponent: i32) -> Option<Self> {
+        let is_small = |ratio: Rational| {
+            size_in_bits(&ratio) * u64::from(exponent.unsigned_abs()) <= MOST_BITS
+        };
         match self.single() {
-            _ if exponent.unsigned_abs() > HIGHEST_DEGREE => None,
+            _ if exponent.unsigned_abs() > HIGHEST_DEGREE
+                && !self.rational().is_some_and(is_small) =>
+            {
+                None
+            }
             Some((monomial, ratio)) => {
                 let powers = monomial.iter().map(|(symbol, k)| (symbol.clone(), k * exponent));
                 Self::term(powers.collect(), ratio.pow(exponent).into())?.modest()
@@ -262,16 +269,34 @@ impl Form {
         Some(Self::whole(square).root(2)?.scaled(&(if k > 6 { -1 } else { 1 }, 2).into()))
     }
 
-    /// `exp(Σ kⱼmⱼ) = Π exp(mⱼ)^kⱼ` for whole `kⱼ`, and `exp(log a) = a`.
+    /// `exp(Σ kⱼmⱼ) = Π exp(mⱼ)^kⱼ` for whole `kⱼ`, and `exp((log a)/q) = a^(1/q)`.
     fn exp(&self) -> Option<Self> {
         self.0.iter().try_fold(Self::whole(1), |product, (monomial, ratio)| {
-            let part = Form([(monomial.clone(), Rational::from(ratio.denom()).recip())].into());
-            let base = match part.undone(Function::Ln) {
-                Some(argument) => argument.clone(),
-                None => Symbol::Call(Function::Exp as usize, vec![part]).into(),
+            let whole = Form([(monomial.clone(), 1.into())].into());
+            let share = Rational::from(ratio.denom()).recip();
+            let base = match whole.undone(Function::Ln) {
+                Some(argument) => argument.power(&share.into())?,
+                None => Symbol::Call(Function::Exp as usize, vec![whole.scaled(&share)]).into(),
             };
             product.times(&base.powi(ratio.numer().to_i32()?)?)
         })
+    }
+
+    /// The logarithm of a positive rational number, as a sum over its small prime factors and the rest.
+    fn logarithm(ratio: Rational) -> Self {
+        let opaque = |whole: Integer| {
+            Self::from(Symbol::Call(Function::Ln as usize, vec![Rational::from(whole).into()]))
+        };
+        let of_integer = |mut rest: Integer| {
+            let mut sum = Form::default();
+            for prime in SMALL_PRIMES {
+                let count = rest.remove_factor_mut(&prime.into());
+                sum = sum.plus(&opaque(prime.into()).scaled(&count.into()));
+            }
+            if rest == 1 { sum } else { sum.plus(&opaque(rest)) }
+        };
+        let (above, below) = ratio.into_numer_denom();
+        of_integer(above).plus(&of_integer(below).scaled(&(-1).into()))
     }
 
     /// `a`, if this is `function(a)`.
@@ -290,6 +315,9 @@ impl Form {
         };
         match function {
             Exp => self.exp(),
+            Ln if let Some(ratio) = self.rational().filter(|ratio| *ratio > 0) => {
+                Some(Self::logarithm(ratio))
+            }
             Ln => {
                 // log(exp(a)ᵏ) = ka for a real a.
                 let (_, symbol, power) = self.as_power().filter(|parts| *parts.0 == 1)?;

@@ -4,21 +4,21 @@ use std::cmp::Ordering;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use rug::Rational;
+use rug::{Float, Rational};
 
 use super::constant::Constant;
 use crate::enclosure::{ComplexInterval, Fault, Interval, Number};
 
-/// `d^order · Λ^logs`, with `Λ = −log d`.
+/// `d^order · Λ^logs`, with `Λ = −log d`. The second exponent is real.
 #[derive(Clone, Debug)]
 pub(super) struct Gauge {
     pub(super) order: Constant,
-    pub(super) logs: Rational,
+    pub(super) logs: Constant,
 }
 
 impl Gauge {
     pub(super) fn power_of_distance(order: Constant) -> Self {
-        Gauge { order, logs: Rational::new() }
+        Gauge { logs: order.int(0), order }
     }
 
     pub(super) fn one(bits: u32) -> Self {
@@ -26,37 +26,38 @@ impl Gauge {
     }
 
     pub(super) fn is_one(&self) -> bool {
-        self.order.is(0) && self.logs.is_zero()
+        self.order.is(0) && self.logs.is(0)
     }
 
     pub(super) fn times(&self, other: &Self) -> Self {
-        Gauge { order: self.order.plus(&other.order), logs: (&self.logs + &other.logs).into() }
+        Gauge { order: self.order.plus(&other.order), logs: self.logs.plus(&other.logs) }
     }
 
     pub(super) fn over(&self, other: &Self) -> Self {
-        Gauge { order: self.order.minus(&other.order), logs: (&self.logs - &other.logs).into() }
+        Gauge { order: self.order.minus(&other.order), logs: self.logs.minus(&other.logs) }
     }
 
     pub(super) fn recip(&self) -> Self {
-        Gauge { order: self.order.clone().negative(), logs: -self.logs.clone() }
+        Gauge { order: self.order.clone().negative(), logs: self.logs.clone().negative() }
     }
 
     /// `Less` if this one is the larger as `d → 0`. Only `Equal` is a claim, and it is exact.
     pub(super) fn rank(&self, other: &Self) -> Ordering {
-        let orders = match self.order.rational().zip(other.order.rational()) {
-            Some((first, second)) => first.cmp(second),
-            None => match self.order.minus(&other.order) {
-                gap if gap.is(0) => Ordering::Equal,
-                gap if gap.sign() < 0 => Ordering::Less,
-                _ => Ordering::Greater,
-            },
-        };
-        orders.then_with(|| other.logs.cmp(&self.logs))
+        let compare =
+            |first: &Constant, second: &Constant| match first.rational().zip(second.rational()) {
+                Some((first, second)) => first.cmp(second),
+                None => match first.minus(second) {
+                    gap if gap.is(0) => Ordering::Equal,
+                    gap if gap.sign() < 0 => Ordering::Less,
+                    _ => Ordering::Greater,
+                },
+            };
+        compare(&self.order, &other.order).then_with(|| compare(&other.logs, &self.logs))
     }
 
     /// 1 if this is sure to grow without bound as `d → 0`, −1 if it is sure to vanish, and else 0.
     pub(super) fn trend(&self) -> i32 {
-        if self.order.is(0) { self.logs.cmp0() as i32 } else { -self.order.sign() }
+        if self.order.is(0) { self.logs.sign() } else { -self.order.sign() }
     }
 }
 
@@ -86,6 +87,22 @@ impl Frame {
     /// A box of distances that may hold the end itself. Only whole powers are analytic on it.
     pub(crate) fn from_distance(distance: ComplexInterval, terms: usize) -> Self {
         Self::new(None, distance, terms)
+    }
+
+    /// The real distances from `low`, which may be zero, to `high`.
+    pub(crate) fn between(low: &Float, high: &Float, bits: u32, terms: usize) -> Self {
+        let [low, high] = [low, high].map(|d| Interval::exactly(d, bits).ln());
+        let log = if low.is_finite() { low.hull(&high) } else { Interval::up_to(&high) };
+        Self::from_log(log.into(), terms)
+    }
+
+    /// The values of `d/(1 − d)`.
+    pub(crate) fn odds(self) -> Self {
+        let Frame { log, distance, terms, .. } = self;
+        match log {
+            Some(log) => Self::from_log(log - (-distance).ln_1p(), terms),
+            None => Self::from_distance(&distance / (1 - &distance), terms),
+        }
     }
 
     pub(super) fn bits(&self) -> u32 {
@@ -134,15 +151,15 @@ impl Frame {
 
     /// The values of a gauge.
     pub(super) fn size(&self, Gauge { order, logs }: &Gauge) -> ComplexInterval {
-        if logs.is_zero() {
+        if logs.is(0) {
             return self.power(order);
         }
         let Some(depth) = self.depth() else { return self.distance.unknown() };
-        let (nu, m) = (order.value().re.clone(), Interval::new(logs, self.bits()));
+        let [nu, m] = [order, logs].map(|exponent| exponent.value().re.clone().aimed(self.bits()));
         let product = self.power(order).times_real(&(depth.ln() * &m).exp());
         // m log Λ − νΛ is monotone beyond Λ = m/ν, where it runs towards the sign of −ν.
         let least = Interval::exactly(depth.low(), self.bits());
-        if !order.is_real() || order.sign() != logs.cmp0() as i32 {
+        if !order.is_real() || order.sign() * logs.sign() != 1 {
             return product;
         }
         let turn = &m / &nu;

@@ -74,15 +74,13 @@ impl Expansion {
     /// A function with no cut, by an identity that holds in the whole plane.
     fn rewritten(&self, function: Function) -> Option<Self> {
         let limit = self.limit();
-        let is_pole = |below| limit.as_ref().is_some_and(|limit| limit.apply(below).may_be_zero());
+        let is_zero_of = |wave| limit.as_ref().is_some_and(|limit| limit.apply(wave).may_be_zero());
         let halves = |sign: i32| (self.exp() + (-self).exp() * sign) / 2;
         Some(match (function, &self.0) {
-            (Tan, _) if is_pole(Cos) => self.sin() / self.cos(),
+            (Tan, _) if is_zero_of(Cos) => self.sin() / self.cos(),
             (Cot, _) if limit.is_some() => self.cos() / self.sin(),
             (Gamma, _) => self.gamma_at_pole()?,
-            (Sinc, _) if self.is_large() || limit.as_ref().is_some_and(|limit| limit.is(0)) => {
-                self.sin() / self
-            }
+            (Sinc, _) if self.is_large() || is_zero_of(Sin) => self.sin() / self,
             _ if !self.is_large() => return None,
             (Exp, Shape::Series(series)) if series.frame.log.is_some() => {
                 series.steep_exponential()
@@ -173,11 +171,11 @@ impl Expansion {
         };
         let depth = Self::depth(frame);
         let mut sum = self.unit().ln() - &depth * Self::constant(gauge.order.clone());
-        if !gauge.logs.is_zero() {
+        if !gauge.logs.is(0) {
             // For Λ ≥ 1, log Λ lies between 0 and Λ^(1/8)·8/e.
             let slow = Self::plain(self.value().int(0).hull(&self.value().int(3)));
             let twice = (slow * depth.pow_ratio(1, 8)).or_principal(frame, depth.value().ln());
-            sum = sum + twice * Self::from_rational(&gauge.logs, frame.bits());
+            sum = sum + twice * Self::constant(gauge.logs.clone());
         }
         Some(sum)
     }

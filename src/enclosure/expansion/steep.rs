@@ -16,7 +16,8 @@ impl Expansion {
     pub(super) fn depth(frame: &Arc<Frame>) -> Self {
         match (&frame.log, frame.depth()) {
             (_, Some(_)) => {
-                Self::gauge(frame, Gauge { logs: 1.into(), ..Gauge::one(frame.bits()) })
+                let logs = Constant::exactly(1, frame.bits());
+                Self::gauge(frame, Gauge { logs, ..Gauge::one(frame.bits()) })
             }
             (Some(log), None) => Self::plain(-log),
             (None, None) => Self::plain(frame.distance.unknown()),
@@ -120,7 +121,7 @@ impl Series {
         let [mut real, mut other, mut bounded] = [(); 3].map(|()| Terms::default());
         for term @ Term { gauge, factor } in &self.terms.exact {
             match () {
-                () if gauge.order.is(0) && gauge.logs == 1 => {
+                () if gauge.order.is(0) && gauge.logs.is(1) => {
                     power.order = factor.clone().negative()
                 }
                 () if gauge.trend() <= 0 => bounded.exact.push(term.clone()),

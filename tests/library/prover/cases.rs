@@ -46,6 +46,14 @@ const ENDS: &str = "
     (x-1)/log(x) | 0 1 | log(2)
     1/sqrt(-log(x)) | 0 1 | sqrt(pi)
     1/sqrt(exp(x)-2) | log(2) log(4) | pi/sqrt(8)
+    (-log(x))^pi | 0 1 | gamma(1+pi)
+    (-log(x))^(-pi/4) | 0 1 | gamma(1-pi/4)
+    1/(x*sqrt(log(x)-log(2)-log(3))) | 6 6*e | 2
+    2^x/sqrt(2^x-sqrt(2)) | 1/2 1 | 2*sqrt(2-sqrt(2))/log(2)
+    (sin(x)-x*cos(x))/(x^2*sqrt(sinc(x))) | pi/2 pi | sqrt(8/pi)
+    (max(x,x)+(x-x)/x)*exp(-x) | 0 inf | 1
+    exp(x)/sqrt(exp(x)-1e100)/1e50 | log(1e100) log(2e100) | 2
+    (x-x)/(1+x^4) | 0 inf | 0
     exp(-1/x)/x^2 | 0 1 | 1/e
     (x*cos(x)-sin(x))/x^2 | 0 pi | -1
     x^(-1/2+i) | 0 1 | 2/5 -4/5
@@ -74,6 +82,9 @@ const INSIDE: &str = "
     sec(x)^2/sqrt(abs(tan(x)+2)) | 2 3 | 2*sqrt(tan(3)+2)+2*sqrt(-2-tan(2))
     1/(x*sqrt(abs(log(x)-pi/4))) | 1 e | sqrt(pi)+2*sqrt(1-pi/4)
     x^-0.63/sqrt(abs(x^0.37-e/4)) | 0 1 | (sqrt(e)+2*sqrt(1-e/4))/0.37
+    2^x/sqrt(abs(2^x-3/2)) | 0 1 | sqrt(8)/log(2)
+    floor(im(sech(x)+i*(pi+x))) | 0 1 | pi
+    (besselj(0,x-pi+2)-besselj(2,x-pi+2))/sqrt(abs(besselj(1,x-pi+2))) | pi-3 pi-1 | 8*sqrt(besselj(1,1))
     1e9*exp(-1e18*(x-0.3)^2) | 0 1 | sqrt(pi)
     floor(x)+ceil(x^2) | 0 2 | 8-sqrt(2)-sqrt(3)
     max(sin(x),cos(x)) | 0 pi | 1+sqrt(2)
@@ -95,6 +106,7 @@ fn integrals_hold_their_closed_forms_at_tight_and_loose_tolerances() {
         check_integrals(ENDS, digits);
         check_integrals(INSIDE, digits);
     }
+    check_integrals("1/(x*log(x)^pi) | e inf | 1/(pi-1)", 6);
     check_integrals("1/(x*log(x)^2) | 2 inf | 1/log(2)", 6);
 }
 
@@ -107,6 +119,7 @@ fn a_divergent_term_is_found_however_small() {
         ("1+1e-300*exp(1e-100/x)", "0 1"),
         ("exp(-x)+1e-300/(1+x)", "0 inf"),
         ("exp(-x)+1e-300/((2+x)*log(2+x))", "0 inf"),
+        ("exp(-x)+1e-300/((2+x)*log(2+x)^(pi/4))", "0 inf"),
         ("exp(-x)+exp(x/1e100-1000)", "0 inf"),
     ] {
         let found = on(points).digits(5).integral(&formula(text));
@@ -184,6 +197,12 @@ fn ranges_hold_their_extremes() {
         ("x*exp(-x)-1/(1+x)^0", "1/2 inf", ["-1", "1/e-1"], ["inf", "1"]),
         ("abs(x-1/3)", "0 1", ["0", "2/3"], ["1/3", "1"]),
         ("sin(x)/x", "-1 2", ["sin(2)/2", "1"], ["2", "0"]),
+        (
+            "sin(x)/x",
+            "0 inf",
+            ["cos(root(sin(x)-x*cos(x),4,5))", "1"],
+            ["root(sin(x)-x*cos(x),4,5)", "0"],
+        ),
         ("x+1/x", "0 inf", ["2", "inf"], ["1", "0"]),
         ("x^2+5*exp(-1e30*x^2)/(1+1e40*x^4)", "0.1 0.2", ["0.01", "0.04"], ["0.1", "0.2"]),
         ("1+5*exp(-1e30*(x-0.3)^2)-(x-0.3)^2", "0 1", ["0.51", "6"], ["1", "0.3"]),
@@ -211,7 +230,7 @@ fn what_only_seems_to_be_so_is_not_taken_for_proved() {
     let slow = on("0 1/2").roots(&formula("exp(-sqrt(-log(x)))")).unwrap();
     assert!(slow.roots.iter().chain(&slow.undecided).any(|x| x.contains(&0)), "{slow:?}");
 
-    let at_zero = "sqrt(x+log(6)-log(2)-log(3))";
+    let at_zero = "sqrt(x+pi/4-atan(1/2)-atan(1/3))";
     let range = on("0 1").range(&formula(&format!("if(x>0,x,5+{at_zero})")));
     assert!(matches!(range, Err(Error::Unproved { .. })), "{range:?}");
     let roots = on("0 1").roots(&formula(&format!("if(x>0,1,{at_zero})"))).unwrap();

@@ -179,17 +179,16 @@ fn run(count: u32) -> Tally {
 }
 
 #[test]
-fn the_first_formulas_are_proved_truly_or_refused() {
-    let Tally { integrals, fits, .. } = run(10);
-    assert_eq!(integrals[1], integrals[0]);
-    // A jump at an end of a half line, and a pole at a zero of sn, have no certificate.
-    assert!(fits[1] + 2 >= fits[0] && fits[1] > 2, "{fits:?}");
+fn the_first_formulas_are_all_proved() {
+    let Tally { integrals, fits, loose } = run(10);
+    assert_eq!([integrals[1], fits[1], loose], [integrals[0], fits[0], 0]);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn nearly_all_that_is_answered_is_proved() {
-    let Tally { integrals, fits, loose } = run(2000);
+    let tally @ Tally { integrals, fits, loose } = run(2000);
+    println!("in all: {tally:?}");
     for [answered, proved] in [integrals, fits] {
         assert!(100 * proved >= 97 * answered && 100 * loose <= answered);
     }
