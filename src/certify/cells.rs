@@ -160,7 +160,7 @@ impl Cells<'_> {
             left -= 1;
             if left == 0 || points > most_points {
                 let reason = "the limit on work is reached; f has too many waves or singular points \
-                              there, or cancels as it is written";
+                              there, or as it is written has no bound off the real axis";
                 return Err(self.refusal(&span, reason.into()));
             }
             match cell {

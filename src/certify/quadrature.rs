@@ -284,8 +284,8 @@ impl Quadrature<'_> {
             _ if self.scale.is_infinite() => "f cannot be told from zero; simplify it".into(),
             _ if is_last => "f falls too slowly there; change the variable".into(),
             Err(reason) => format!("{reason}, and the limit on work is reached"),
-            Ok(_) => "the limit on work is reached; f oscillates too often there, or is not \
-                      analytic as it is written"
+            Ok(_) => "the limit on work is reached; f oscillates too often there, or as it is \
+                      written has no bound off the real axis"
                 .into(),
         };
         Err(self.refusal(cell, reason))

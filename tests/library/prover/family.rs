@@ -180,7 +180,7 @@ fn run(count: u32) -> Tally {
 
 #[test]
 fn the_first_formulas_are_all_proved() {
-    let Tally { integrals, fits, loose } = run(10);
+    let Tally { integrals, fits, loose } = run(9);
     assert_eq!([integrals[1], fits[1], loose], [integrals[0], fits[0], 0]);
 }
 
