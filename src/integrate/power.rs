@@ -44,7 +44,12 @@ impl<T: Real> Power<T> {
         let drift = (part[1].clone() / &part[2] / &ratio).plus(-1).ratio();
         let last = values.as_ref().map(|part| part[2].clone());
         let last = (Site { side, distance: one.clone().ldexp(depth(2)) }, last);
-        if !(last.1.is_finite() && ratio.is_above_zero() && drift < tolerance) {
+        // The smaller part of a complex value must follow the same power.
+        let follows = |other: &Vec<T>| {
+            (other[1].clone() * &ratio - &other[0]).size() <= part[0].size() + tolerance
+        };
+        let is_power = ratio.is_above_zero() && drift < tolerance && values.iter().all(follows);
+        if !(last.1.is_finite() && is_power) {
             return Ok(None);
         }
         let rough = ratio.log2_abs() / OCTAVES as f64;
