@@ -25,7 +25,8 @@ impl<T: Real> Fit<T> {
     ///
     /// `work` is also told those digits, for any other operand. The fit that it gets finds regular ends
     /// and powers, as [`shortest`](Fit::shortest) does. Where the precision is fixed, by the type or by
-    /// [`bits`](Fit::bits), it runs once, with no tolerance.
+    /// [`bits`](Fit::bits), it runs once, with no tolerance. The operators that `work` calls on this
+    /// thread tell [`on_progress`](Fit::on_progress) of each sample, and it can cancel them.
     ///
     /// ```
     /// # #[cfg(feature = "rug")] {

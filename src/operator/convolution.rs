@@ -5,79 +5,15 @@
 //! breakpoints of the result, from which `x` has exact distances.
 
 use super::image::{Image, beside_constant, deepest, in_range, made_by};
-use super::operand::{Factor, TAIL_FROM, factors, nearer, relative_error};
-use super::quadrature::{Quadrature, Stretch, Term, infinity};
+use super::operand::{Factor, TAIL_FROM, factors_for, relative_error};
+use super::quadrature::{Quadrature, Term};
+use super::stretch::{Stretch, infinity, nearer};
+use super::sums::{Origin, Sum, Sums};
 use crate::approximant::{Approximant, Domain, End, Point};
 use crate::error::{Error, Result, Side};
 use crate::limits::check_pieces;
 use crate::sample::Reading;
-use crate::scalar::{Bits, Real, RealExt, Size, Value};
-
-/// Sums that differ by no more than so many last bits of their terms are one breakpoint.
-const SAME_SUM: Bits = Bits(2.0);
-
-/// An end or a breakpoint of an operand.
-struct Knot<'a, T> {
-    end: &'a End<T>,
-    /// Its distance from the first finite knot, by the widths of the pieces.
-    position: T,
-}
-
-fn knots<V: Value>(p: &Approximant<V>, bits: u32) -> Vec<Knot<'_, V::Real>> {
-    let first = p.end(Side::Left);
-    let start = |end: &End<V::Real>| match end.value.is_finite() {
-        true => V::Real::from_int(0, bits),
-        false => end.value.with_bits(bits),
-    };
-    let mut all = vec![Knot { end: first, position: start(first) }];
-    for (k, piece) in p.pieces.iter().enumerate() {
-        let end = &piece.domain.ends[1];
-        let position = match piece.domain.infinite_side() {
-            None => all[k].position.clone() + &piece.domain.width,
-            Some(_) => start(end),
-        };
-        all.push(Knot { end, position });
-    }
-    all
-}
-
-/// A finite breakpoint of the result, with the pairs of knots whose sum it is.
-struct Sum<T> {
-    end: End<T>,
-    position: T,
-    pairs: Vec<[usize; 2]>,
-}
-
-fn sum_of_ends<T: Real>(first: &End<T>, second: &End<T>, bits: u32) -> End<T> {
-    let exact = match (first.exact.as_deref(), second.exact.as_deref()) {
-        (_, Some("0")) => first.exact.clone(),
-        (Some("0"), _) => second.exact.clone(),
-        (Some(first), Some(second)) => Some(format!("({first})+({second})").into()),
-        _ => None,
-    };
-    End { value: first.value.with_bits(bits) + &second.value, exact }
-}
-
-/// The finite sums, in increasing order.
-fn sums<T: Real>([first, second]: &[Vec<Knot<T>>; 2], bits: u32) -> Vec<Sum<T>> {
-    let mut all = Vec::new();
-    for (i, a) in first.iter().enumerate().filter(|(_, knot)| knot.position.is_finite()) {
-        for (j, b) in second.iter().enumerate().filter(|(_, knot)| knot.position.is_finite()) {
-            let position = a.position.clone() + &b.position;
-            all.push(Sum { end: sum_of_ends(a.end, b.end, bits), position, pairs: vec![[i, j]] });
-        }
-    }
-    all.sort_by(|a, b| a.position.partial_cmp(&b.position).unwrap_or(std::cmp::Ordering::Equal));
-    all.dedup_by(|later, earlier| {
-        let rounding = later.position.size() + SAME_SUM - Bits::of(bits);
-        let is_same = (later.position.clone() - &earlier.position).size() <= rounding;
-        if is_same {
-            earlier.pairs.append(&mut later.pairs);
-        }
-        is_same
-    });
-    all
-}
+use crate::scalar::{Ratio, Real, RealExt, Size, Value};
 
 /// The ends of pieces that meet at a knot.
 fn ends_at<'f, 'a, V: Value>(
@@ -97,8 +33,7 @@ fn decay<V: Value>(factors: &[Factor<V>], side: Side) -> Option<V::Real> {
 struct Convolution<'a, V: Value> {
     factors: [Vec<Factor<'a, V>>; 2],
     quadrature: Quadrature<V::Real>,
-    /// For each pair of knots, the position of their sum. It is NaN for opposite infinities.
-    positions: Vec<Vec<V::Real>>,
+    sums: Sums<V::Real>,
 }
 
 impl<T: Real, V: Value<Real = T>> Convolution<'_, V> {
@@ -128,10 +63,39 @@ impl<T: Real, V: Value<Real = T>> Convolution<'_, V> {
         nearer(of_operand(0), of_operand(1))
     }
 
-    /// Adds the share of pieces `i` and `j` at the point `anchor + offset`.
-    fn add(&self, sum: &mut Reading<T>, [i, j]: [usize; 2], anchor: &T, offset: &T) -> Result<()> {
+    /// What the rounding of the sums adds to the error of pieces `i` and `j`. At a distance `r` from
+    /// a sum at which they are like `d^e` and `d^f`, the slope is at most `r^(e + f)·(1/(1 + e) + 1/(1 + f))`.
+    fn rounding(&self, [i, j]: [usize; 2], origin: &Origin<T>, offset: &T) -> Size {
+        let pair = [&self.factors[0][i], &self.factors[1][j]];
+        let corners = Side::BOTH.into_iter().flat_map(|a| Side::BOTH.map(|b| [a, b]));
+        let of_corner = |sides: [Side; 2]| {
+            let knots = [i + sides[0] as usize, j + sides[1] as usize];
+            let (past, doubt) = self.sums.past(origin, knots);
+            if doubt == Size::ZERO || past.is_nil() || !past.is_finite() {
+                return Size::ZERO;
+            }
+            let (distance, mut error, mut factor) = ((past + offset).size(), doubt, 0.0);
+            for (f, side) in pair.iter().zip(sides) {
+                let power = f.exponent(side).to_f64().min(0.0);
+                let share = (distance - f.piece.domain.width.size()).min(Ratio::ONE);
+                (error, factor) =
+                    (error.times(f.height) + Ratio(share.0 * power), factor + 1.0 / (1.0 + power));
+            }
+            error + Ratio::of(factor)
+        };
+        corners.map(of_corner).fold(Size::ZERO, Size::plus)
+    }
+
+    /// Adds the share of pieces `i` and `j` at an offset from the origin.
+    fn add(
+        &self,
+        sum: &mut Reading<T>,
+        [i, j]: [usize; 2],
+        origin: &Origin<T>,
+        offset: &T,
+    ) -> Result<()> {
         let (f, g, bits) = (&self.factors[0][i], &self.factors[1][j], self.quadrature.bits);
-        let past = |i: usize, j: usize| anchor.clone() - &self.positions[i][j] + offset;
+        let past = |i: usize, j: usize| self.sums.past(origin, [i, j]).0 + offset;
         let (past_ac, past_bd) = (past(i, j), past(i + 1, j + 1));
         if !past_ac.is_above_zero() || !past_bd.is_below_zero() {
             return Ok(());
@@ -160,7 +124,9 @@ impl<T: Real, V: Value<Real = T>> Convolution<'_, V> {
             nearer(f.gap(Side::Left, &f_low), g.gap(Side::Right, &g_low)),
             nearer(f.gap(Side::Right, &f_high), g.gap(Side::Left, &g_high)),
         ];
-        let stretch = Stretch { width, infinite, gaps, faint_power: None };
+        let stretch =
+            Stretch { width, infinite, gaps, faint_power: None, waves: f.waves.max(g.waves) };
+        sum.1 = sum.1.plus(self.rounding([i, j], origin, offset));
         let error = f.error.times(g.height).plus(g.error.times(f.height));
         self.quadrature.add(sum, &stretch, error, &|[low, high], slope| {
             let first = f.at([low.clone() + &f_low, high.clone() + &f_high])?;
@@ -185,10 +151,12 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
     ///
     /// # Errors
     /// [`Error::Divergent`] at a blow-up that has no integral, or if two half lines that point
-    /// apart decay too slowly.
+    /// apart decay too slowly; [`Error::Inseparable`] if two sums that differ round to one number.
     pub fn convolve(&self, other: &Self) -> Result<Self> {
         check_pieces(self.pieces.len() * other.pieces.len())?;
-        let (factors, bits) = ([factors(self)?, factors(other)?], self.bits().max(other.bits()));
+        let bits = self.bits().max(other.bits());
+        let factors =
+            [factors_for(self, Ratio::ZERO, bits)?, factors_for(other, Ratio::ZERO, bits)?];
         for side in Side::BOTH {
             factors.iter().flatten().try_for_each(|factor| factor.check_integrable(side))?;
             let both = decay(&factors[0], side).zip(decay(&factors[1], side.other()));
@@ -209,39 +177,36 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
         let all: Vec<_> = factors.iter().flatten().collect();
         let deepest = deepest(&all, 1.0, highest[0] + highest[1] + 1.0, bits)?;
 
-        let knots = [knots(self, bits), knots(other, bits)];
-        let sums = sums(&knots, bits);
-        let row = |a: &Knot<T>| knots[1].iter().map(|b| a.position.clone() + &b.position).collect();
-        let mut positions: Vec<Vec<T>> = knots[0].iter().map(row).collect();
-        for sum in &sums {
-            sum.pairs.iter().for_each(|&[i, j]| positions[i][j] = sum.position.clone());
-        }
         let (error, degree) = (
             relative_error(&factors[0]).max(relative_error(&factors[1])),
             self.degree() + other.degree(),
         );
         let quadrature = Quadrature::new(error, degree, bits, V::COMPLEX)?;
-        let convolution = Convolution { factors, quadrature, positions };
+        let convolution =
+            Convolution { factors, quadrature, sums: Sums::new([self, other], bits)? };
+        let sums = &convolution.sums;
 
-        // The ends and breakpoints of the result, each with its position and its exponent.
+        // The ends and breakpoints of the result, each with its exponent and the index of its sum.
         let decays = Side::BOTH.map(|side| convolution.decay(side));
         let mut points = Vec::new();
-        for (k, sum) in sums.iter().enumerate() {
+        for (k, sum) in sums.all.iter().enumerate() {
             let is_outer =
-                k == 0 && decays[0].is_none() || k + 1 == sums.len() && decays[1].is_none();
+                k == 0 && decays[0].is_none() || k + 1 == sums.all.len() && decays[1].is_none();
             let power = convolution.power(sum);
             let exponent = if is_outer { in_range(power) } else { beside_constant(power) };
-            points.push((sum.end.clone(), sum.position.clone(), exponent));
+            points.push((sum.end.clone(), Some(k), exponent));
         }
         let [left, right] = decays;
-        let far = |place: T, exponent| (End::new(place.clone()), place, exponent);
+        let far = |place: T, exponent| (End::new(place), None, exponent);
         points.splice(..0, left.map(|exponent| far(-infinity::<T>(bits), exponent)));
         points.extend(right.map(|exponent| far(infinity(bits), exponent)));
         let unit = Size::largest(
             self.pieces.iter().chain(&other.pieces).map(|piece| piece.domain.width.size()),
         );
-        let domain = |pair: &[(End<T>, T, T)]| {
-            let width = Some(pair[1].1.clone() - &pair[0].1).filter(T::is_finite);
+        let domain = |pair: &[(End<T>, Option<usize>, T)]| {
+            let between =
+                |(from, to): (usize, usize)| sums.past(&sums.origin(to), sums.all[from].pairs[0]).0;
+            let width = pair[0].1.zip(pair[1].1).map(between);
             let width = width.unwrap_or_else(|| T::from_log2(unit.0.round(), bits));
             Domain::new([pair[0].0.clone(), pair[1].0.clone()], Some(width))
         };
@@ -258,10 +223,11 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
             let [left, right] = point.distances.clone();
             let (anchor, offset) =
                 if left <= right { (point.piece, left) } else { (point.piece + 1, -right) };
+            let origin = sums.origin(points[anchor].1.unwrap_or_default());
             let mut sum = convolution.quadrature.zero();
             for i in 0..self.pieces.len() {
                 for j in 0..other.pieces.len() {
-                    convolution.add(&mut sum, [i, j], &points[anchor].1, &offset)?;
+                    convolution.add(&mut sum, [i, j], &origin, &offset)?;
                 }
             }
             Ok(sum)

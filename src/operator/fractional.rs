@@ -7,27 +7,25 @@
 use std::borrow::Borrow;
 
 use super::image::{Image, beside_constant, deepest, in_range, made_by};
-use super::operand::{Factor, Span, factors, neighbours, relative_error};
+use super::operand::{Factor, Span, factors_for, neighbours, relative_error};
 use super::quadrature::{Quadrature, Term};
-use crate::approximant::{Approximant, Piece, Point, Weight};
+use super::taylor::{is_whole, taylor};
+use super::values::Power;
+use crate::approximant::{Approximant, Piece, Point};
 use crate::error::{Error, Result, Side};
 use crate::limits;
-use crate::map::Site;
 use crate::sample::Reading;
-use crate::scalar::{Bits, Depth, Parts, Ratio, Real, RealExt, Size, Value};
+use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size, Value};
 
-/// Saves samples: below this order the kernel is taken out by a change of variable.
-const FAINT_ORDER: f64 = 0.25;
+/// Saves samples: below these orders the kernel is taken out by a change of variable. The second is
+/// for free precision, which has the range to follow a slower power to its end.
+const FAINT_ORDERS: [f64; 2] = [0.25, 0.0625];
 /// The rounding of Γ and of the powers, in last bits.
 const ROUNDING: Bits = Bits(4.0);
-/// A series is zero at an end if it is within this of its error.
-const WITHIN_ERROR: Bits = Bits(1.0);
-
-/// A limit is read from this depth on, at depths that grow by this factor, while each step is this
-/// far above the error.
-const FIRST_DEPTH: Depth = Depth(3.0);
-const STRIDE: f64 = 1.3;
-const CLEAR: Bits = Bits(2.0);
+/// Saves rounds: each derivative magnifies the error of the integrals by about this much.
+const DERIVATIVE_LOSS: Bits = Bits(16.0);
+/// A derivative with less accuracy than this has no digit.
+const NO_DIGIT: Bits = Bits(6.0);
 
 /// `1/Γ(a)` for `a > 0`. For `a ≤ 1`, `Γ(a) = Nᵃe⁻ᴺ Σ Nᵏ/(a(a + 1)…(a + k))` to within `e⁻ᴺ`.
 fn reciprocal_gamma<T: Real>(order: &T) -> T {
@@ -47,43 +45,10 @@ fn reciprocal_gamma<T: Real>(order: &T) -> T {
     (a.int(cut).exp() / sum / a.int(cut).power(&a) * factor).with_bits(bits)
 }
 
-fn is_whole<T: Real>(number: &T) -> bool {
-    *number == number.int(number.to_f64().round() as i64)
-}
-
 /// The least whole number that is not below a positive one.
 fn ceiling<T: Real>(number: &T) -> usize {
     let nearest = number.to_f64().round() as usize;
     nearest + usize::from(*number > number.int(nearest as i64))
-}
-
-/// The limit at the left end of a piece whose weight blows up, if its values settle like a power
-/// of the distance before they are lost in their error.
-fn limit<T: Real>(piece: &Piece<T>) -> Option<Reading<T>> {
-    let bits = piece.domain.bits();
-    let at = |depth: Depth| {
-        let site = Site::at_depth(Side::Left, depth, bits);
-        Some((piece.value_at(&site).ok()?, piece.series_error_at(&site)))
-    };
-    let depths = std::iter::successors(Some(FIRST_DEPTH), |&depth| Some(depth * STRIDE));
-    let mut values = depths.take_while(|&depth| depth < Bits::of(bits).depth()).map_while(at);
-    let (mut last, mut steps) = (values.next()?, Vec::new());
-    let mut is_lost = false;
-    for next in values {
-        let step = next.0.distance(&last.0);
-        is_lost = step <= next.1 + CLEAR;
-        if is_lost && steps.len() < 2 {
-            // The steps sink into the error at once, so that is all that is known of them.
-            return Some((next.0, next.1 + CLEAR + CLEAR));
-        } else if is_lost {
-            break;
-        }
-        steps.push(step);
-        last = next;
-    }
-    // Steps that halve from one to the next leave less than the last.
-    let &[before, step] = steps.last_chunk()?;
-    (is_lost && step < before - Bits(1.0)).then(|| (last.0, last.1.plus(step)))
 }
 
 /// The exponents of `Iᵅf` on each piece.
@@ -96,6 +61,7 @@ fn exponents<T: Real, V: Value<Real = T>>(factors: &[Factor<V>], order: &T) -> V
             _ => beside_constant(power(k, Side::Left).smaller(power(k - 1, Side::Right))),
         };
         let right = match factors[k].is_finite_at(Side::Right) {
+            true if factors[k].exponent(Side::Right).is_nil() => order.int(0),
             true => beside_constant(power(k, Side::Right)),
             false => {
                 beside_constant(factors[k].exponent(Side::Right).clone().plus(-1)).plus(1) - order
@@ -121,13 +87,15 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
     ///
     /// # Errors
     /// [`Error::Parameter`] if the left end is infinite, [`Error::Limit`] past
-    /// [`limits::ORDER`], and [`Error::Divergent`] at a blow-up that has no integral.
+    /// [`limits::ORDER`], [`Error::Divergent`] at a blow-up that has no integral, and
+    /// [`Error::Noise`] if a derivative magnifies the error until no digit is left.
     pub fn fractional_integral(&self, order: impl Borrow<T>) -> Result<Self> {
         let order = self.checked_order(order.borrow())?;
         if order.is_above_zero() {
             return self.riemann_liouville(&order, &[]);
         }
-        self.fractional_derivative(&-order, &[])
+        let order = -order;
+        self.unless_lost(self.fractional_derivative(&order, &[])?, &order)
     }
 
     /// Caputo's derivative of an order above zero: the Riemann–Liouville derivative of the function
@@ -146,19 +114,41 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
                 "above 0",
             ));
         }
-        let count = ceiling(&order);
-        if is_whole(&order) {
+        self.unless_lost(self.caputo(&order)?, &order)
+    }
+
+    fn caputo(&self, order: &T) -> Result<Self> {
+        let count = ceiling(order);
+        if is_whole(order) {
             return self.differentiated(count);
         }
-        let taylor = self.taylor(count)?;
+        let taylor = taylor(self, count)?;
         // This way keeps a value at the left end, but would miss a jump between pieces.
         if self.pieces.len() == 1 {
             let derivative = self.differentiated(count)?;
             if derivative.pieces[0].weight.exponents[0].to_f64() > -1.0 {
-                return derivative.riemann_liouville(&(-order).plus(count as i64), &[]);
+                return derivative.riemann_liouville(&(-order.clone()).plus(count as i64), &[]);
             }
         }
-        self.fractional_derivative(&order, &taylor)
+        self.fractional_derivative(order, &taylor)
+    }
+
+    /// A derivative, unless it has no digit and its error exceeds `max|f|/width^order`. Within that,
+    /// it may be zero.
+    fn unless_lost(&self, derivative: Self, order: &T) -> Result<Self> {
+        let (scale, own) = (self.report().scale().size(), derivative.report().scale().size());
+        let is_lost = |piece: &&Piece<T>| {
+            let usual = scale - Ratio(order.to_f64() * piece.domain.width.log2_abs());
+            piece.accuracy.error() > usual.max(own - NO_DIGIT)
+        };
+        match derivative.pieces.iter().find(is_lost) {
+            None => Ok(derivative),
+            Some(piece) => Err(Error::Noise {
+                level: derivative.report().error().ratio().min(Ratio::ONE).to_string(),
+                x: piece.domain.ends[0].brief(),
+                tolerance: NO_DIGIT.tolerance().to_string(),
+            }),
+        }
     }
 
     fn checked_order(&self, order: &T) -> Result<T> {
@@ -183,54 +173,38 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
         if is_whole(order) {
             return self.differentiated(count);
         }
-        self.riemann_liouville(&(-order.clone()).plus(count as i64), taylor)?.differentiated(count)
-    }
-
-    /// The value and the first derivatives at the left end, `count` in all; none if all are zero.
-    fn taylor(&self, count: usize) -> Result<Vec<Reading<T>>> {
-        let undefined = |order: usize, what: &str| Error::Undefined {
-            operation: "Caputo derivative",
-            x: self.end(Side::Left).brief(),
-            reason: match order {
-                0 => format!("f {what}"),
-                _ => format!("derivative {order} of f {what}"),
-            },
-            remedy: "take the Riemann–Liouville derivative, or a lower order",
-        };
-        let mut first = Approximant::<V>::new(vec![self.pieces[0].clone()], 0);
-        let exponent = first.pieces[0].weight.exponents[0].clone();
-        if first.pieces[0].chart.is_regular_at(Side::Left) && !is_whole(&exponent) {
-            // Each term of dᵉ times a power series adds nothing to the polynomial, or blows up.
-            first.pieces[0].weight = Weight::one(self.bits());
-            let powers = (0..).map(|k| exponent.to_f64() + f64::from(k));
-            for power in powers.take_while(|&power| power < (count - 1) as f64) {
-                let piece = &first.pieces[0];
-                if piece.at_cut(Side::Left).size() > piece.accuracy.error() + WITHIN_ERROR {
-                    return Err(undefined(power.ceil().max(0.0) as usize, "blows up"));
-                }
-                first = first.derivative()?;
+        let integral = self.riemann_liouville(&(-order.clone()).plus(count as i64), taylor)?;
+        let mut result = integral.differentiated(count)?;
+        // An error δ in term k is smooth, and is not magnified: it adds δ·d^(k − α)/Γ(k + 1 − α).
+        // The weights allow for that power, and `|1/Γ(k + 1 − α)| ≤ (⌈α⌉ − 1 − k)!`.
+        let mut start: Option<Size> = None;
+        for piece in &mut result.pieces {
+            let width = piece.domain.width.size();
+            let unit = match (start, piece.domain.infinite_side()) {
+                (None, _) => width,
+                (Some(start), None) => start,
+                (Some(start), Some(_)) => start.min(width),
+            };
+            let mut factorial = Ratio::ONE;
+            for (k, (_, error)) in taylor.iter().enumerate().rev() {
+                let power = Ratio(unit.0 * (k as f64 - order.to_f64()));
+                piece.accuracy = piece.accuracy.widened(*error + power + factorial);
+                factorial = factorial + Ratio::of((count - k) as f64);
             }
-            return Ok(Vec::new());
+            start = Some(start.map_or(width, |start| start.plus(width)));
         }
-        let mut terms = Vec::new();
-        for order in 0..count {
-            let piece = &first.pieces[0];
-            let value = piece.at_cut(Side::Left);
-            terms.push(match piece.weight.exponents[0].to_f64() {
-                0.0 => (value, piece.accuracy.error()),
-                power if power > 0.0 => (value.map(|part| part.int(0)), Size::ZERO),
-                _ if order == 0 => return Err(undefined(0, "blows up")),
-                _ => limit(piece)
-                    .ok_or_else(|| undefined(order, "blows up, or is not seen to settle"))?,
-            });
-            first = first.derivative()?;
-        }
-        Ok(terms)
+        Ok(result)
     }
 
     /// `Iᵅ` of this function less the polynomial that has the derivatives `taylor` at the left end.
+    /// Their errors are left to the caller.
     fn riemann_liouville(&self, order: &T, taylor: &[Reading<T>]) -> Result<Self> {
-        let (factors, bits) = (factors(self)?, self.bits());
+        // A limit has a fraction of the digits, and the integrals need no more than it has.
+        let (bits, width) = (self.bits(), self.pieces[0].domain.width.log2_abs());
+        let doubts = taylor.iter().zip(0..).map(|(term, k)| term.1 + Ratio(width * f64::from(k)));
+        let floor = Size::largest(doubts).relative_to(self.report().scale().size())
+            - DERIVATIVE_LOSS * taylor.len() as f64;
+        let factors = factors_for(self, floor, bits)?;
         for (k, factor) in factors.iter().enumerate() {
             factor.check_integrable(Side::Left)?;
             if k + 1 < factors.len() {
@@ -239,7 +213,7 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
         }
         let quadrature =
             Quadrature::new(relative_error(&factors), self.degree(), bits, V::COMPLEX)?;
-        let is_faint = order.to_f64() < FAINT_ORDER;
+        let is_faint = order.to_f64() < FAINT_ORDERS[usize::from(T::fixed_bits().is_none())];
         let deepest = deepest(
             &factors.iter().collect::<Vec<_>>(),
             if is_faint { 1.0 } else { order.to_f64() },
@@ -249,10 +223,15 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
         let mut exponents = exponents(&factors, order);
         if taylor.iter().any(|term| term.1 > Size::ZERO) {
             exponents[0][0] = exponents[0][0].clone().smaller(order.clone());
+            let last = factors.len() - 1;
+            if !factors[last].is_finite_at(Side::Right) {
+                let growth = (-order.clone()).plus(1 - taylor.len() as i64);
+                exponents[last][1] = exponents[last][1].clone().smaller(growth);
+            }
         }
         let domains = self.pieces.iter().map(|piece| piece.domain.clone()).collect();
         let image = Image { domains, exponents, aim: quadrature.tolerance, degree: self.degree() };
-        let constant = reciprocal_gamma(order);
+        let (constant, power) = (reciprocal_gamma(order), Power::new(order));
         let rounding = Ratio::of(order.to_f64().sqrt().max(1.0)) + ROUNDING - Bits::of(bits);
 
         image.fit_integrals(&quadrature, deepest, &|point: &Point<T>| {
@@ -260,8 +239,7 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
             let earlier = neighbours(&factors, point.piece, Side::Left, &left);
             // Distances are shares of x − a, so that a high power stays within range.
             let whole = earlier.iter().fold(left.clone(), |sum, (_, span)| sum + &span.length);
-            let kernel =
-                |d: T, slope: T| Term::real((d.clone() / &whole).power(order) * (slope / d));
+            let kernel = |d: T, slope: T| Term::real(power.of(d.clone() / &whole) * (slope / d));
             let mut sum = quadrature.zero();
             let span =
                 Span { near: Side::Right, offset: left.int(0), left_out: right, length: left };
@@ -276,9 +254,9 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
             }
             // Iᵅ takes dᵏ/k! to d^(k + α)/Γ(k + α + 1).
             let mut share = whole.int(1) / order;
-            for ((derivative, error), k) in taylor.iter().zip(1..) {
+            for ((derivative, _), k) in taylor.iter().zip(1..) {
                 let term = derivative.clone().map(|part| part * &share);
-                sum.1 = sum.1.plus(*error + share.ratio()).plus(term.size() + rounding);
+                sum.1 = sum.1.plus(term.size() + rounding);
                 sum.0 = sum.0.zip(term).map(|(total, term)| total - term);
                 share = share * &whole / order.clone().plus(k);
             }

@@ -45,14 +45,11 @@ fn negative(x: String) -> Error {
     Error::Undefined { operation: "Gauss rule", x, reason, remedy }
 }
 
-fn heavy_tail<T: Real>(piece: &Piece<T>, side: Side, count: usize) -> Error {
+fn heavy_tail<T: Real>(piece: &Piece<T>, side: Side, count: usize, cause: &str) -> Error {
     Error::Divergent {
         is_certain: false,
         end: piece.domain.ends[side as usize].brief(),
-        reason: format!(
-            "{count} nodes need the moments up to x^{}, and the weight is not seen to fall fast enough",
-            2 * count - 1
-        ),
+        reason: format!("the rule needs the moments up to x^{}, and {cause}", 2 * count - 1),
     }
 }
 
@@ -118,7 +115,12 @@ impl<'a, T: Real> Grid<'a, T> {
                 empty += 1;
             }
             if depth > limit && is_seen && moment > peak - LEAST_ACCURACY {
-                return Err(heavy_tail(piece, side, count));
+                return Err(heavy_tail(
+                    piece,
+                    side,
+                    count,
+                    "the weight is not seen to fall fast enough",
+                ));
             } else if depth > limit {
                 break;
             }
@@ -232,13 +234,14 @@ pub(crate) fn rule<T: Real>(
         }
         let Some(mut rule) = recurrence.rule() else { continue };
         let culprit = recurrence.add_errors(&atoms, &mut rule);
-        let own = relative_error(&rule);
+        let unit = recurrence.unit(&rule);
+        let own = relative_error(&rule, unit);
         let coarser: Option<Vec<Abscissa<T>>> = last.take();
         for (at, before) in rule.iter_mut().zip(coarser.iter().flatten()) {
             at.errors[0] = at.errors[0].plus((at.node.clone() - &before.node).size());
             at.errors[1] = at.errors[1].plus((at.weight.clone() - &before.weight).size());
         }
-        reached = relative_error(&rule);
+        reached = relative_error(&rule, unit);
         let allowed = total.error.size().plus(total.value.size() + own) + Bits(2.0);
         let has_mass = (recurrence.mass.clone() - &total.value).size() <= allowed;
         let has_settled =
@@ -256,7 +259,8 @@ pub(crate) fn rule<T: Real>(
             });
             return Err(match tail {
                 Some(&(_, piece, side)) if tolerance.is_none() || T::SLOW => {
-                    heavy_tail(piece, side, count)
+                    let cause = "they depend on more of the tail than is known (fewer nodes may do, or a formula in place of an approximant)";
+                    heavy_tail(piece, side, count, cause)
                 }
                 _ => Error::Noise {
                     level: reached.min(Ratio::ONE).to_string(),
@@ -289,9 +293,8 @@ pub(crate) fn rule<T: Real>(
     })
 }
 
-/// The largest error of a node relative to the largest node, or of a weight relative to itself.
-fn relative_error<T: Real>(rule: &[Abscissa<T>]) -> Ratio {
-    let unit = Size::largest(rule.iter().map(|at| at.node.size()));
+/// The largest error of a node relative to a length, or of a weight relative to itself.
+fn relative_error<T: Real>(rule: &[Abscissa<T>], unit: Size) -> Ratio {
     let error = |at: &Abscissa<T>| (at.errors[0] - unit).max(at.errors[1] - at.weight.size());
     rule.iter().map(error).fold(Ratio::ZERO, Ratio::max)
 }

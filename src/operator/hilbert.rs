@@ -1,13 +1,14 @@
 //! The Hilbert and the Cauchy transform.
 //!
-//! Round `x`, as far as the nearer end of its piece, the principal value is the plain integral of
+//! Round `x`, half way to the nearer end of its piece, the principal value is the plain integral of
 //! `(f(x − d) − f(x + d))/d`. What remains has its pole outside, however near.
 
 use num_complex::Complex;
 
 use super::image::{Image, beside_constant, deepest, failed_at, made_by};
 use super::operand::{Factor, Span, factors, neighbours, relative_error};
-use super::quadrature::{Quadrature, Stretch, Term, from_side};
+use super::quadrature::{Quadrature, Term};
+use super::stretch::Stretch;
 use crate::approximant::{Approximant, Estimate, Point};
 use crate::error::{Error, Result, Side};
 use crate::sample::Reading;
@@ -57,34 +58,27 @@ fn exponent_before<T: Real, V: Value<Real = T>>(factors: &[Factor<V>], k: usize)
     (if cancels { power } else { beside_constant(power) }, cancels)
 }
 
-/// Adds `PV∫ f(t)/(x − t) dt` from as far as the `near` end on both sides of `x`.
+/// Adds `PV∫ f(t)/(x − t) dt` within a radius of `x`, which lies at these distances from the ends.
 fn add_principal_value<T: Real, V: Value<Real = T>>(
     sum: &mut Reading<T>,
     quadrature: &Quadrature<T>,
     factor: &Factor<V>,
-    (near, distances): (Side, &[T; 2]),
+    (radius, distances): (&T, &[T; 2]),
 ) -> Result<()> {
-    let (radius, longer) = (&distances[near as usize], &distances[near.other() as usize]);
-    let excess = longer.clone() - radius;
-    let gaps = [factor.gap(near, &radius.int(0)), factor.gap(near.other(), &excess)];
-    let gaps = [None, gaps.into_iter().flatten().reduce(T::smaller)];
-    let stretch = Stretch { width: radius.clone(), infinite: None, gaps, faint_power: None };
+    let [radius, left, right] =
+        [radius, &distances[0], &distances[1]].map(|length| length.with_bits(quadrature.wide));
+    let (width, gaps) = (radius.int(1), [None, None]);
+    let stretch = Stretch { width, infinite: None, gaps, faint_power: None, waves: factor.waves };
     let ripple = Ratio::of(factor.piece.error_frequency().ln() + RIPPLE);
-    quadrature.add(sum, &stretch, factor.error + ripple, &|[root, short], slope| {
+    quadrature.add(sum, &stretch, factor.error + ripple, &|[s, _], slope| {
         // With d = radius·s², the rounding of the difference does not make a spike at d = 0.
-        let s = root.clone() / radius;
-        let (d, rest) = (s.clone() * &root, short * s.plus(1));
-        // Beside x, both points are measured from x, so that they come to coincide.
-        let (to_near, to_far) = match d <= rest {
-            true => (radius.clone() - &d, longer.clone() - &d),
-            false => (rest.clone(), rest + &excess),
-        };
-        let towards = factor.at(from_side(near, to_near, longer.clone() + &d))?;
-        let away = factor.at(from_side(near, radius.clone() + &d, to_far))?;
-        let envelope = (towards.envelope + away.envelope) * (slope.clone() / radius);
-        let [left, right] = from_side(near, towards.value, away.value);
-        let kernel = slope.ldexp(1) / root;
-        Ok(Term { value: left.zip(right).map(|(left, right)| (left - right) * &kernel), envelope })
+        let d = s.clone() * &s * &radius;
+        let before = factor.at([left.clone() - &d, right.clone() + &d])?;
+        let after = factor.at([left.clone() + &d, right.clone() - &d])?;
+        let envelope = (before.envelope + after.envelope) * &slope;
+        let kernel = slope.ldexp(1) / s;
+        let value = before.value.zip(after.value).map(|(before, after)| (before - after) * &kernel);
+        Ok(Term { value, envelope })
     })
 }
 
@@ -127,19 +121,18 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
         image.fit_integrals(&quadrature, deepest, &|point: &Point<T>| {
             let (own, distances, mut sum) =
                 (&factors[point.piece], &point.distances, quadrature.zero());
-            let near = if distances[0] <= distances[1] { Side::Left } else { Side::Right };
-            add_principal_value(&mut sum, &quadrature, own, (near, distances))?;
-            let radius = &distances[near as usize];
-            let rest = Span {
+            let radius = distances[0].clone().smaller(distances[1].clone()).ldexp(-1);
+            add_principal_value(&mut sum, &quadrature, own, (&radius, distances))?;
+            let rest = |near: Side| Span {
                 near,
                 offset: radius.clone(),
-                left_out: radius.clone().ldexp(1),
-                length: distances[near.other() as usize].clone() - radius,
+                left_out: distances[near as usize].clone() + &radius,
+                length: distances[near.other() as usize].clone() - &radius,
             };
             let others = Side::BOTH.into_iter().flat_map(|side| {
                 neighbours(&factors, point.piece, side, &distances[side as usize])
             });
-            for (factor, span) in others.chain([(own, rest)]) {
+            for (factor, span) in others.chain(Side::BOTH.map(|near| (own, rest(near)))) {
                 let kernel = |d: T, slope: T| Term::real(slope / signed(span.near.other(), d));
                 let stretch = factor.stretch(&span, &span.offset);
                 factor.add_integral(&mut sum, &quadrature, (&span, &stretch), &kernel)?;
@@ -163,7 +156,7 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
     /// Those of [`hilbert`](Approximant::hilbert), and [`Error::Parameter`] for a point of the interval.
     pub fn cauchy(&self, z: &Complex<T>) -> Result<Estimate<Complex<T>>> {
         let (factors, bits) = (checked_factors(self)?, self.bits());
-        let (x, y) = (&z.re, z.im.with_bits(bits));
+        let (x, y) = (&z.re, &z.im);
         let deepest = deepest(&factors.iter().collect::<Vec<_>>(), 1.0, 1.0, bits)?;
         let refuse = |requirement: &str| {
             Error::parameter("z", format!("{} + {}i", x.brief(), y.brief()), requirement)
@@ -172,6 +165,7 @@ impl<T: Real, V: Value<Real = T>> Approximant<V> {
             return Err(refuse("finite"));
         }
         let quadrature = Quadrature::new(relative_error(&factors), self.degree(), bits, true)?;
+        let y = y.with_bits(quadrature.wide);
         let modulus = |d: &T| {
             let (d, y) = (d.clone(), y.clone().abs());
             let (small, large) = if d < y { (d, y) } else { (y, d) };

@@ -3,18 +3,24 @@
 //! Each operator gives the exponents of the weight, from how the operand's error grows towards the
 //! ends. They bear only on quality: every sample comes with its own error, which the fit adds.
 
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use super::operand::Factor;
+use super::progress::watcher;
 use super::quadrature::Quadrature;
 use crate::approximant::{Approximant, Domain, Point};
 use crate::error::{Error, Result, Side};
 use crate::fit::{Fitter, Settings, Standard};
 use crate::limits::highest_degree;
-use crate::sample::{Access, Call, Source, Weighting};
-use crate::scalar::{Bits, Ratio, Real, RealExt, Value};
+use crate::sample::{Access, Budget, Call, Progress, Source, Weighting};
+use crate::scalar::{Bits, Ratio, Real, RealExt, Size, Value};
 
-/// A logarithm is covered by the power `−2^−this`, and a power this near to zero is taken for one.
+/// A logarithm is covered by the power `−2^−this`, and a power this near to zero is taken for one,
+/// since it would not settle within the range of a type of fixed precision, or of free.
 const OVERSHOOT_BITS: i64 = 3;
-const NEARLY_ZERO: f64 = 1.0 / 64.0;
+const NEARLY_ZERO: [f64; 2] = [0.1, 1.0 / 64.0];
 /// Whole powers beyond this one are left to the series, so that the weight stays within range.
 const HIGHEST_EXPONENT: f64 = 2.0;
 /// The degree up to which charts with regular ends are tried: so many times the operand's, and more.
@@ -26,11 +32,22 @@ const BELOW_LAST_BIT: Bits = Bits(8.0);
 /// The share of the type's range that a value may use, and the least that is left to the result's ends.
 const USABLE_RANGE: f64 = 0.83;
 const LEAST_RANGE: f64 = 0.1;
+/// Saves samples: a rounded exponent drifts by a last bit for each unit of depth, and a fit looks 700
+/// deep. So the aim is this far above the last bit, unless the exponent is a short binary fraction.
+const DRIFT: Bits = Bits(10.5);
+/// Saves samples: a zero is moved off zero by this much less than its error. Else the fit would take
+/// it for the underflow of a bump, and look for that at thousands of points.
+const OFF_ZERO: Bits = Bits(16.0);
 
 /// The exponent that covers a constant plus a power, which at zero stands for a logarithm.
 pub(super) fn beside_constant<T: Real>(power: T) -> T {
+    let nearly_zero = NEARLY_ZERO[usize::from(T::fixed_bits().is_none())];
     match power.to_f64() {
-        value if value.abs() < NEARLY_ZERO => -power.int(1).ldexp(-OVERSHOOT_BITS),
+        value if value.abs() < nearly_zero => {
+            // The cover must also outgrow a faint blow-up, by enough to settle.
+            let steps = 1 + i64::from(value < -NEARLY_ZERO[1]);
+            -power.int(steps).ldexp(-OVERSHOOT_BITS)
+        }
         value if value < 0.0 => power,
         _ => power.int(0),
     }
@@ -104,13 +121,34 @@ impl<T: Real> Image<T> {
         max_degree: Option<usize>,
     ) -> Result<Approximant<V>> {
         let settings = Settings { max_degree, ..Settings::on_domains(self.domains.clone()) };
-        let fitter =
-            Fitter::new(&settings, self.domains.len(), Some(self.aim), Standard::Inherited)?
-                .regular_first(REGULAR_REACH[0] * self.degree + REGULAR_REACH[1])
-                .hasty();
-        let source = Source { is_closed: false, ..Source::new(call, Access::Exact) };
-        let weighting = Weighting::Given(self.exponents.clone());
-        Ok(fitter.approximant(&source, &settings.budget(), self.domains.clone(), &weighting)?)
+        let exponents = self.exponents.iter().flatten();
+        let rounded = exponents.filter(|e| f64::from(e.to_f64() as f32) != e.to_f64());
+        let drift = |e: &T| e.ratio() + DRIFT - Bits::of(e.bits());
+        let aim = rounded.map(drift).fold(self.aim, Ratio::max);
+        let fitter = Fitter::new(&settings, self.domains.len(), Some(aim), Standard::Inherited)?
+            .regular_first(REGULAR_REACH[0] * self.degree + REGULAR_REACH[1])
+            .hasty();
+
+        // A batch of the fit's samples may take minutes, so the caller hears of each.
+        let (watcher, taken, planned) =
+            (watcher(), AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)));
+        let plan = Arc::clone(&planned);
+        let note_plan = move |progress: Progress| {
+            plan.store(progress.planned, Relaxed);
+            ControlFlow::Continue(())
+        };
+        let counted = |point: &Point<T>| {
+            let samples = taken.fetch_add(1, Relaxed);
+            let progress = Progress { samples, planned: planned.load(Relaxed).max(samples + 1) };
+            match watcher.as_ref().map(|watcher| watcher(progress)) {
+                Some(ControlFlow::Break(())) => Err(Error::Cancelled),
+                _ => call(point),
+            }
+        };
+        let source = Source { is_closed: false, ..Source::new(&counted, Access::Exact) };
+        let (budget, weighting) =
+            (Budget::new(usize::MAX, Some(&note_plan)), Weighting::Given(self.exponents.clone()));
+        Ok(fitter.approximant(&source, &budget, self.domains.clone(), &weighting)?)
     }
 
     /// The fit of values that are integrals, no nearer to an end than `deepest`.
@@ -126,7 +164,12 @@ impl<T: Real> Image<T> {
                 let reason = "an integral there leaves the range of the scalar type".into();
                 return Err(Error::NotFinite { x: point.x.brief(), reason });
             }
-            call(point).map_err(|error| failed_at(&point.x, quadrature, error))
+            let (mut value, error) =
+                call(point).map_err(|error| failed_at(&point.x, quadrature, error))?;
+            if value.size() == Size::ZERO {
+                value.re = T::from_log2((error - OFF_ZERO).0, quadrature.bits);
+            }
+            Ok((value, error))
         };
         let most = MOST_GROWTH * (self.degree + quadrature.bits as usize);
         self.fit(&guarded, Some(most.min(highest_degree(quadrature.bits))))
@@ -148,4 +191,13 @@ pub(super) fn failed_at<T: Real>(x: &T, quadrature: &Quadrature<T>, error: Error
             x,
         },
     }
+}
+
+/// The end of a piece at which the error is largest.
+pub(super) fn worst_end<V: Value>(p: &Approximant<V>) -> String {
+    let ends = p.pieces.iter().flat_map(|piece| {
+        Side::BOTH
+            .map(|side| (&piece.domain.ends[side as usize], piece.accuracy.ends[side as usize]))
+    });
+    Size::worst(p.end(Side::Left), ends).0.brief()
 }

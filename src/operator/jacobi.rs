@@ -32,6 +32,8 @@ pub(super) struct Recurrence<T> {
     pub(super) beside: Vec<T>,
     /// `√mass` times the next polynomial at each atom, before its division by its norm.
     residual: Vec<T>,
+    /// The mean distance of the mass from the origin.
+    spread: Size,
 }
 
 /// A node, with its weight and the errors of both.
@@ -79,7 +81,14 @@ impl<T: Real> Recurrence<T> {
                 beside.push(norm.clone());
             }
         }
-        Recurrence { mass, diagonal, beside, residual: current }
+        let moments = atoms.iter().map(|atom| atom.mass.size() + atom.position.ratio());
+        let spread = moments.fold(Size::ZERO, Size::plus) - mass.ratio();
+        Recurrence { mass, diagonal, beside, residual: current, spread }
+    }
+
+    /// The length to which the errors of the nodes refer: the largest node, unless a lone one is near zero.
+    pub(super) fn unit(&self, rule: &[Abscissa<T>]) -> Size {
+        rule.iter().map(|at| at.node.size()).fold(self.spread, Size::max)
     }
 
     /// The eigenvalues in increasing order, by the QL method with implicit shifts.
@@ -148,7 +157,7 @@ impl<T: Real> Recurrence<T> {
     pub(super) fn add_errors(&self, atoms: &[Atom<T>], rule: &mut [Abscissa<T>]) -> usize {
         let bits = Bits::of(self.mass.bits());
         // Sums are in f64: lengths as shares of the largest node, and doubts as shares of the worst harm.
-        let unit = Size::largest(rule.iter().map(|at| at.node.size()));
+        let unit = self.unit(rule);
         let length = T::from_log2(unit.0, self.mass.bits());
         let share = |x: &T| (x.clone() / &length).to_f64();
         let nodes: Vec<f64> = rule.iter().map(|at| share(&at.node)).collect();

@@ -1,8 +1,9 @@
 //! The pieces of an operand, ready for many values, and their integrals against a kernel.
 
-use super::quadrature::{Quadrature, Stretch, Term, from_side, infinity};
-use crate::approximant::{Accuracy, Approximant, Domain, End, Piece, Weight};
-use crate::compile::Compiled;
+use super::quadrature::{Quadrature, Term, working_bits};
+use super::stretch::{Stretch, from_side, infinity, nearer};
+use super::values::{Power, Values};
+use crate::approximant::{Approximant, Piece};
 use crate::error::{Error, Result, Side};
 use crate::map::Site;
 use crate::sample::Reading;
@@ -10,11 +11,19 @@ use crate::scalar::{Bits, Ratio, Real, RealExt, Size, Value};
 
 /// An integrand on a half line only decays from this many bits beyond its longest length.
 pub(super) const TAIL_FROM: i64 = 2;
+/// The share of a piece over which the slope of its chart is taken.
+const MIDDLE: f64 = 1.0 / 16.0;
 
-/// One piece. Its series is compiled without the weight, which is also the envelope of its error.
+/// One piece. Its series is evaluated without the weight, which is also the envelope of its error.
 pub(super) struct Factor<'a, V: Value> {
     pub(super) piece: &'a Piece<V::Real>,
-    series: Compiled<V>,
+    series: Values<V>,
+    /// The factors of the weight that are not 1.
+    powers: Vec<(Side, Power<V::Real>)>,
+    /// The precision of its values.
+    bits: u32,
+    /// How many half waves the series would make across the piece, if all were as in the middle.
+    pub(super) waves: f64,
     /// The error of the series, and its largest modulus.
     pub(super) error: Size,
     pub(super) height: Size,
@@ -31,7 +40,24 @@ pub(super) struct Span<T> {
 }
 
 pub(super) fn factors<V: Value>(p: &Approximant<V>) -> Result<Vec<Factor<'_, V>>> {
-    p.pieces.iter().map(Factor::new).collect()
+    factors_for(p, Ratio::ZERO, p.bits())
+}
+
+/// The same for a result of so many bits, which has a relative error of `floor` in any case.
+pub(super) fn factors_for<V: Value>(
+    p: &Approximant<V>,
+    floor: Ratio,
+    bits: u32,
+) -> Result<Vec<Factor<'_, V>>> {
+    let height_and_error = |piece: &Piece<V::Real>| {
+        let values = piece.series.as_ref().map(|series| series.values(4 * piece.degree() + 8));
+        let height = Size::largest(values.into_rows().map(|value| value.size()));
+        [height, piece.accuracy.error().max(height + floor.max(Bits::of(p.bits()).tolerance()))]
+    };
+    let sizes: Vec<_> = p.pieces.iter().map(height_and_error).collect();
+    let [height, error] = [0, 1].map(|k| Size::largest(sizes.iter().map(|sizes| sizes[k])));
+    let bits = working_bits::<V::Real>(error.relative_to(height.plus(error)), bits);
+    p.pieces.iter().zip(sizes).map(|(piece, sizes)| Factor::new(piece, sizes, bits)).collect()
 }
 
 /// The error of the pieces, relative to their size.
@@ -54,21 +80,16 @@ pub(super) fn check_no_sliver<T: Real>(piece: &Piece<T>) -> Result<()> {
 }
 
 impl<'a, T: Real, V: Value<Real = T>> Factor<'a, V> {
-    fn new(piece: &'a Piece<T>) -> Result<Self> {
+    fn new(piece: &'a Piece<T>, [height, error]: [Size; 2], bits: u32) -> Result<Self> {
         check_no_sliver(piece)?;
-        let bits = piece.domain.bits();
-        let values = piece.series.as_ref().map(|series| series.values(4 * piece.degree() + 8));
-        let height = Size::largest(values.into_rows().map(|value| value.size()));
-        let error = piece.accuracy.error().max(height - Bits::of(bits));
-        let bare = Piece {
-            domain: Domain::new([0, 1].map(|end| End::new(T::from_int(end, bits))), None)?,
-            weight: Weight::one(bits),
-            accuracy: Accuracy::uniform(height, error, [false; 2]),
-            ..piece.clone()
-        };
-        let series = Approximant::<V>::new(vec![bare], 0).compile()?;
-        let error = error.max(series.report().error().size().times(series.report().scale().size()));
-        Ok(Factor { piece, series, error, height: height.plus(error) })
+        let series = Values::<V>::new(piece, [height, error], bits)?;
+        let exponents = Side::BOTH.into_iter().zip(piece.exponents());
+        let present = exponents.filter(|(_, exponent)| !exponent.is_nil());
+        let powers = present.map(|(side, exponent)| (side, Power::new(exponent))).collect();
+        let u = |t: f64| piece.chart.u(&Site { side: Side::Left, distance: T::from_f64(t, bits) });
+        let waves = piece.degree() as f64 * (u(0.5) - u(0.5 - MIDDLE)).to_f64() / MIDDLE;
+        let error = series.error;
+        Ok(Factor { piece, series, powers, bits, waves, error, height: height.plus(error) })
     }
 
     pub(super) fn exponent(&self, side: Side) -> &T {
@@ -99,26 +120,33 @@ impl<'a, T: Real, V: Value<Real = T>> Factor<'a, V> {
         })
     }
 
-    pub(super) fn at_site(&self, site: Site<T>) -> Result<Term<T>> {
-        let is_lost = site.distance.log2_abs() < T::log2_least() && self.piece.blows_up(site.side);
-        let weight = if is_lost { Some(site.distance.int(0)) } else { self.piece.weight.at(&site) };
-        let value = self.series.value_at(&(0, site))?;
+    fn term(&self, site: Site<T>) -> Result<Term<T>> {
+        let is_lost = !T::SLOW
+            && site.distance.log2_abs() < T::log2_least()
+            && self.piece.blows_up(site.side);
+        let factors = self.powers.iter().map(|(side, power)| power.of(site.distance_to(*side)));
+        let weight =
+            if is_lost { Some(site.distance.int(0)) } else { factors.reduce(|a, b| a * b) };
+        let value = self.series.at(site)?;
         Ok(match weight {
             Some(weight) => Term { value: value.map(|part| part * &weight), envelope: weight },
             None => Term { envelope: value.re.int(1), value },
         })
     }
 
-    /// The value at the distances from both ends, at their precision.
-    pub(super) fn at(&self, distances: [T; 2]) -> Result<Term<T>> {
-        let (domain, bits) = (&self.piece.domain, distances[0].bits());
-        if bits == domain.bits() {
-            return self.at_site(domain.site(distances));
-        }
+    /// The value at a site, at the site's precision.
+    pub(super) fn at_site(&self, Site { side, distance }: Site<T>) -> Result<Term<T>> {
+        let bits = distance.bits();
         let Term { value, envelope } =
-            self.at_site(domain.site(distances.map(|d| d.with_bits(domain.bits()))))?;
+            self.term(Site { side, distance: distance.with_bits(self.bits) })?;
         let value = value.map(|part| part.with_bits(bits));
         Ok(Term { value, envelope: envelope.with_bits(bits) })
+    }
+
+    /// The same at the distances from both ends.
+    pub(super) fn at(&self, distances: [T; 2]) -> Result<Term<T>> {
+        let site = self.piece.domain.site(distances);
+        if site.distance.bits() == self.bits { self.term(site) } else { self.at_site(site) }
     }
 
     /// How far the nearest singularity on one side is from a point, which is `distance` from that end.
@@ -150,7 +178,8 @@ impl<'a, T: Real, V: Value<Real = T>> Factor<'a, V> {
                 pole.into_iter().fold(own, T::larger).ldexp(TAIL_FROM)
             }
         };
-        Stretch { width, infinite, gaps: from_side(span.near, near, far), faint_power: None }
+        let gaps = from_side(span.near, near, far);
+        Stretch { width, infinite, gaps, faint_power: None, waves: self.waves }
     }
 
     /// Adds the integral over a span to `sum`. The kernel takes the distance from `x` and the slope.
@@ -167,10 +196,6 @@ impl<'a, T: Real, V: Value<Real = T>> Factor<'a, V> {
             Ok(self.at(distances)?.times(&kernel))
         })
     }
-}
-
-pub(super) fn nearer<T: Real>(first: Option<T>, second: Option<T>) -> Option<T> {
-    first.into_iter().chain(second).reduce(T::smaller)
 }
 
 /// The pieces on one side of piece `index`, from near to far, as spans from a point at `distance`

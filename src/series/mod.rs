@@ -13,6 +13,7 @@ mod recurrence;
 mod resolve;
 mod spectrum;
 mod table;
+mod taylor;
 #[cfg(test)]
 mod tests;
 mod vector;
@@ -29,6 +30,7 @@ use recurrence::Angle;
 pub(crate) use resolve::{differentiated, resolve};
 pub(crate) use spectrum::Spectrum;
 pub(crate) use table::Table;
+pub(crate) use taylor::Taylor;
 
 /// `P(u) = Σ c[k] cos(kπu)`.
 #[derive(Clone, Debug)]

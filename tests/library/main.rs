@@ -43,6 +43,8 @@ mod map;
 mod operator {
     #[cfg(feature = "rug")]
     mod closed_forms;
+    #[cfg(feature = "rug")]
+    mod hard_cases;
     mod identities;
 }
 #[cfg(feature = "rug")]
