@@ -34,7 +34,8 @@ fn a_transform_finds_the_digits_that_it_needs() {
     let run = |arguments: &str, status| run_with(folder.path(), arguments, b"", status);
     run("transform inverse x^2 --digits 13 -o root.json", 0);
     assert!(distance(&run("eval root.json 1e-20", 0).out, "1e-10") < 1e-13);
-    assert!(run("transform inverse x^2 --digits 13 --bits 53", 1).err.contains("tolerance"));
+    assert!(run("transform inverse x^2 --digits 13 --bits 53", 1).err.contains("magnifies"));
+    assert!(run("transform inverse exp(x) --on 0,inf", 1).err.contains("x = inf"));
     run("transform inverse 1-exp(-x) --on 0,inf -o quantile.json", 0);
     assert!(distance(&run("integrate @quantile.json --on 0,0.5", 0).out, "(1-log(2))/2") < 1e-9);
     assert!(run("integrate @quantile.json", 1).err.contains("no digit"));

@@ -1,6 +1,5 @@
 //! `endfun fit`.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use endfun::{Approximant, Error, Formula, MapKind, Piece, Real, Side};
@@ -9,41 +8,30 @@ use serde_json::{Map, Value, json};
 use crate::failure::Outcome;
 use crate::files::{self, Saved};
 use crate::numbers::{Number, error_text, exponent_text, short, unrounded, with_values};
-use crate::options::{Choices, Problem, function, may_be_rounding};
+use crate::options::{Choices, function, may_be_rounding};
 use crate::output::{note, print_lines};
-use crate::plot::Plot;
 use crate::progress::Bar;
 use crate::saved;
-use crate::trace::Trace;
+use crate::shared::ForApproximant;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A formula in x, such as 'sqrt(x)*cos(100*x)', or @FILE to report on a saved approximant
     expr: String,
-    /// Save the approximant
-    #[arg(short, long, value_name = "FILE", value_parser = files::destination())]
-    output: Option<PathBuf>,
-    /// Print one JSON object, with real numbers as decimal strings
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    plot: Plot,
-    #[command(flatten)]
-    trace: Trace,
-    #[command(flatten)]
-    problem: Problem,
+    shared: ForApproximant,
     #[command(flatten)]
     choices: Choices,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    arguments.trace.start();
-    match saved::load(&arguments.expr, &arguments.problem)? {
+    arguments.shared.trace.start();
+    match saved::load(&arguments.expr, &arguments.shared.problem)? {
         Some(Saved::Real(p)) => return of_saved(arguments, &p),
         Some(Saved::Complex(p)) => return of_saved(arguments, &p),
         None => {}
     }
-    let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
+    let (formula, problem) = (function(&arguments.expr)?, &arguments.shared.problem);
     let start = Instant::now();
     problem.at_enough_bits(problem.digits()?, true, |bits, digits| {
         with_values!(bits, formula.is_complex(), V => fit::<V>(arguments, &formula, bits, digits, start))
@@ -53,11 +41,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
 /// Reports on a saved approximant, and draws or copies it.
 fn of_saved<V: Number>(arguments: &Arguments, p: &Approximant<V>) -> Outcome {
     saved::refuse(&["--on"])?;
-    if let Some(path) = &arguments.output {
+    if let Some(path) = &arguments.shared.output {
         files::save(p, path)?;
     }
-    arguments.plot.draw_alone(p)?;
-    if arguments.json {
+    arguments.shared.plot.draw_alone(p)?;
+    if arguments.shared.json {
         return print_lines([Value::from(summary(p)?)]);
     }
     print_lines(report(p, Duration::ZERO)?.iter().filter(|line| !line.starts_with("time")))
@@ -70,7 +58,7 @@ fn fit<V: Number>(
     digits: Option<f64>,
     start: Instant,
 ) -> Outcome {
-    let (problem, choices) = (&arguments.problem, &arguments.choices);
+    let (problem, choices) = (&arguments.shared.problem, &arguments.choices);
     // A degree that the user fixed is only measured, unless the user also gave a tolerance.
     let digits =
         digits.filter(|_| choices.n.is_none() || problem.digits.is_some() || problem.tol.is_some());
@@ -95,16 +83,16 @@ fn fit<V: Number>(
         });
     }
     let time = start.elapsed();
-    if let Some(path) = &arguments.output {
+    if let Some(path) = &arguments.shared.output {
         files::save(p, path)?;
     }
-    arguments.plot.draw_fit(&fit, formula, p)?;
+    arguments.shared.plot.draw_fit(&fit, formula, p)?;
     if let Some(cause) =
         p.report().limited_by().filter(|cause| !missed && !matches!(cause, Error::Noise { .. }))
     {
         note(format!("note: {cause}"));
     }
-    if arguments.json {
+    if arguments.shared.json {
         let mut object = summary(p)?;
         object.insert("seconds".into(), format!("{:.6}", time.as_secs_f64()).into());
         print_lines([Value::from(object)])?;

@@ -5,11 +5,11 @@ use endfun::{Estimate, Formula, GaussRule, Real};
 
 use crate::failure::{Failure, Outcome};
 use crate::numbers::{Number, believed, float};
-use crate::options::{DEFAULT_DIGITS, Problem, function};
+use crate::options::{DEFAULT_DIGITS, function};
 use crate::output::{Layout, Row, print_lines};
 use crate::progress::Bar;
 use crate::saved;
-use crate::trace::Trace;
+use crate::shared::ForNumbers;
 
 #[derive(clap::Args)]
 #[command(mut_arg("tol", |tol| tol.help("The tolerance, relative to the span of the nodes and to each weight [default: 1e-15]")))]
@@ -20,26 +20,24 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     nodes: usize,
     #[command(flatten)]
-    trace: Trace,
-    #[command(flatten)]
-    problem: Problem,
-    #[command(flatten)]
-    layout: Layout,
+    shared: ForNumbers,
 }
 
 /// The work goes this much beyond the tolerance, so that the smallest node shows the digits asked for.
 const SPARE_DIGITS: f64 = 6.0;
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    arguments.trace.start();
-    let problem = &arguments.problem;
+    arguments.shared.trace.start();
+    let problem = &arguments.shared.problem;
     if let Some(p) = saved::load_real(&arguments.expr, problem)? {
+        let bar = busy();
         let rule = p.gauss(arguments.nodes)?;
+        drop(bar);
         let relative = |weight: &Estimate<Float>| float(&weight.error) / &weight.value;
         rule.weights
             .iter()
             .try_for_each(|weight| saved::check_error(&relative(weight), problem))?;
-        return print(&rule, &arguments.layout);
+        return print(&rule, &arguments.shared.layout);
     }
     let formula = function(&arguments.expr)?;
     if formula.is_complex() {
@@ -57,17 +55,24 @@ pub fn run(arguments: &Arguments) -> Outcome {
     })
 }
 
+/// Most of the time goes to the recurrence, between samples, so the clock must run by itself.
+fn busy() -> Bar {
+    let bar = Bar::busy();
+    bar.say("finding the rule".into());
+    bar
+}
+
 fn of_formula<T: Real + Number>(
     arguments: &Arguments,
     formula: &Formula,
     bits: u32,
     digits: Option<f64>,
 ) -> Outcome {
-    let bar = Bar::new("samples");
-    let fit = bar.watch(arguments.problem.fit::<T>(bits, digits)?);
+    let bar = busy();
+    let fit = bar.count(arguments.shared.problem.fit::<T>(bits, digits)?);
     let rule = fit.gauss_formula(formula, arguments.nodes)?;
     drop(bar);
-    print(&rule, &arguments.layout)
+    print(&rule, &arguments.shared.layout)
 }
 
 fn print<T: Real + Number>(rule: &GaussRule<T>, layout: &Layout) -> Outcome {

@@ -6,12 +6,12 @@ use endfun::{Approximant, Error, Formula, Real};
 use crate::failure::{Failure, Outcome};
 use crate::files::Saved;
 use crate::numbers::{Number, believed, short, with_values};
-use crate::options::{DEFAULT_DIGITS, Problem, formulas, function};
-use crate::output::{Layout, Row, print_lines};
+use crate::options::{DEFAULT_DIGITS, formulas, function};
+use crate::output::{Row, print_lines};
 use crate::plot::Plot;
 use crate::progress::Bar;
 use crate::saved;
-use crate::trace::Trace;
+use crate::shared::ForNumbers;
 
 #[derive(clap::Args)]
 #[command(mut_arg("on", |on| on.help("The limits, with any points between: constant formulas or inf, in any order. Complex points are joined by straight lines")))]
@@ -31,26 +31,22 @@ pub struct Arguments {
     #[command(flatten)]
     plot: Plot,
     #[command(flatten)]
-    trace: Trace,
-    #[command(flatten)]
-    problem: Problem,
-    #[command(flatten)]
-    layout: Layout,
+    shared: ForNumbers,
 }
 
 /// The last digit that is printed may stand for 20 times the error, so the work goes this much further.
 const SPARE_DIGITS: f64 = 1.5;
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    arguments.trace.start();
-    match saved::load(&arguments.expr, &arguments.problem)? {
+    arguments.shared.trace.start();
+    match saved::load(&arguments.expr, &arguments.shared.problem)? {
         Some(Saved::Real(p)) => return of_saved(arguments, &p),
         Some(Saved::Complex(p)) => return of_saved(arguments, &p),
         None => {}
     }
-    let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
+    let (formula, problem) = (function(&arguments.expr)?, &arguments.shared.problem);
     if arguments.prove {
-        return crate::prove::integral(&formula, problem, &arguments.layout);
+        return crate::prove::integral(&formula, problem, &arguments.shared.layout);
     }
     let asked = problem.digits()?.or(problem.bits.is_none().then_some(DEFAULT_DIGITS));
     let is_complex = formula.is_complex() || formulas(&problem.on)?.iter().any(Formula::is_complex);
@@ -74,7 +70,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn of_saved<V: Number>(arguments: &Arguments, p: &Approximant<V>) -> Outcome {
-    let integral = match &formulas(&arguments.problem.on)?[..] {
+    let integral = match &formulas(&arguments.shared.problem.on)?[..] {
         _ if !saved::is_typed("--on") => p.integral_estimate()?,
         [from, to] => p.integral_between(from, to)?,
         _ => return Err(Failure::Input("--on must be two limits for a saved approximant".into())),
@@ -89,12 +85,12 @@ fn of_saved<V: Number>(arguments: &Arguments, p: &Approximant<V>) -> Outcome {
 }
 
 fn print(arguments: &Arguments, row: Row) -> Outcome {
-    if arguments.layout.json {
+    if arguments.shared.layout.json {
         return print_lines([
             serde_json::json!({ "integral": row.json(), "error_estimate": row.error }),
         ]);
     }
-    arguments.layout.print("integral", &[row])
+    arguments.shared.layout.print("integral", &[row])
 }
 
 /// A failure that quotes the user's tolerance, and not the stricter one of the work.
@@ -112,7 +108,7 @@ fn integrate<V: Number>(
     bits: u32,
     digits: Option<f64>,
 ) -> Outcome<Row> {
-    let fit = arguments.problem.fit::<V::Real>(bits, digits)?;
+    let fit = arguments.shared.problem.fit::<V::Real>(bits, digits)?;
     let fit = arguments.max_n.into_iter().fold(fit, endfun::Fit::max_degree);
     let fit = if arguments.principal { fit.principal() } else { fit };
     let bar = Bar::new("samples");

@@ -20,6 +20,7 @@ mod prove;
 mod range;
 mod roots;
 mod saved;
+mod shared;
 mod study;
 mod trace;
 mod transform;

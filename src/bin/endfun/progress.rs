@@ -25,7 +25,7 @@ impl Bar {
 
     /// A clock with a message, for work whose length is not known.
     pub fn busy() -> Self {
-        let style = ProgressStyle::with_template("{elapsed:>4} {spinner} {msg}");
+        let style = ProgressStyle::with_template("{elapsed:>4} {spinner} {msg}{prefix}");
         let bar = ProgressBar::new_spinner()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         if !bar.is_hidden() {
@@ -36,6 +36,17 @@ impl Bar {
 
     pub fn say(&self, message: String) {
         self.0.set_message(message);
+    }
+
+    /// The fit, with its samples counted after the message of a [`busy`](Bar::busy) bar.
+    pub fn count<T: Real>(&self, fit: Fit<T>) -> Fit<T> {
+        let bar = self.0.clone();
+        fit.on_progress(move |progress| {
+            if !bar.is_hidden() && bar.elapsed() > PATIENCE {
+                bar.set_prefix(format!(": {}/{} samples", progress.samples, progress.planned));
+            }
+            ControlFlow::Continue(())
+        })
     }
 
     /// A callback that moves the bar to `done` of `planned`.

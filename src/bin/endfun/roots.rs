@@ -5,12 +5,12 @@ use endfun::{Error, Formula, Real};
 
 use crate::failure::{Failure, Outcome};
 use crate::numbers::{Number, believed, unrounded};
-use crate::options::{Choices, Problem, function};
-use crate::output::{Layout, Row, note};
+use crate::options::{Choices, function};
+use crate::output::{Row, note};
 use crate::plot::Plot;
 use crate::progress::Bar;
 use crate::saved;
-use crate::trace::Trace;
+use crate::shared::ForNumbers;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,11 +22,7 @@ pub struct Arguments {
     #[command(flatten)]
     plot: Plot,
     #[command(flatten)]
-    trace: Trace,
-    #[command(flatten)]
-    problem: Problem,
-    #[command(flatten)]
-    layout: Layout,
+    shared: ForNumbers,
     #[command(flatten)]
     choices: Choices,
 }
@@ -35,20 +31,20 @@ pub struct Arguments {
 const SPARE_DIGITS: f64 = 3.0;
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    arguments.trace.start();
-    if let Some(p) = saved::load_real(&arguments.expr, &arguments.problem)? {
+    arguments.shared.trace.start();
+    if let Some(p) = saved::load_real(&arguments.expr, &arguments.shared.problem)? {
         let rows: Vec<_> = p.root_estimates()?.iter().map(believed).collect();
         arguments.plot.draw_alone(&p)?;
-        return arguments.layout.print("roots", &rows);
+        return arguments.shared.layout.print("roots", &rows);
     }
-    let (formula, problem) = (function(&arguments.expr)?, &arguments.problem);
+    let (formula, problem) = (function(&arguments.expr)?, &arguments.shared.problem);
     if formula.is_complex() {
         return Err(Failure::Input(format!(
             "the formula {formula} is complex, but roots needs a real one"
         )));
     }
     if arguments.prove {
-        return crate::prove::roots(&formula, problem, &arguments.layout);
+        return crate::prove::roots(&formula, problem, &arguments.shared.layout);
     }
     let attempt = |digits| {
         problem.at_enough_bits(digits, true, |bits, digits| match bits {
@@ -67,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
         outcome => outcome,
     }?;
-    arguments.layout.print("roots", &rows)
+    arguments.shared.layout.print("roots", &rows)
 }
 
 fn roots<T: Real + Number>(
@@ -76,7 +72,7 @@ fn roots<T: Real + Number>(
     bits: u32,
     digits: Option<f64>,
 ) -> Outcome<Vec<Row>> {
-    let fit = arguments.choices.apply(arguments.problem.fit::<T>(bits, digits)?, bits)?;
+    let fit = arguments.choices.apply(arguments.shared.problem.fit::<T>(bits, digits)?, bits)?;
     let bar = Bar::new("samples");
     let fit = bar.watch(fit);
     let roots = fit.roots_formula(formula)?;

@@ -1,6 +1,5 @@
 //! `endfun transform`.
 
-use std::path::PathBuf;
 use std::time::Instant;
 
 use endfun::num_complex::Complex;
@@ -10,11 +9,10 @@ use endfun::{Approximant, Error, Fit, Formula, Real, Result, storage};
 use crate::failure::{Failure, Outcome};
 use crate::fit::{report, summary};
 use crate::numbers::Number;
-use crate::options::{DEFAULT_DIGITS, Problem, formula, formulas, function, may_be_rounding};
+use crate::options::{DEFAULT_DIGITS, formula, formulas, function, may_be_rounding};
 use crate::output::print_lines;
-use crate::plot::Plot;
 use crate::progress::Bar;
-use crate::trace::Trace;
+use crate::shared::ForApproximant;
 use crate::{files, saved};
 
 #[derive(clap::Subcommand)]
@@ -52,21 +50,12 @@ pub enum Command {
 }
 
 #[derive(clap::Args)]
+#[command(mut_arg("output", |output| output.help("Save the result")))]
 pub struct Arguments {
     /// A formula in x, or @FILE for a saved approximant
     expr: String,
-    /// Save the result
-    #[arg(short, long, value_name = "FILE", value_parser = files::destination())]
-    output: Option<PathBuf>,
-    /// Print one JSON object, with real numbers as decimal strings
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    plot: Plot,
-    #[command(flatten)]
-    trace: Trace,
-    #[command(flatten)]
-    problem: Problem,
+    shared: ForApproximant,
 }
 
 /// With no tolerance, a result in `f64` stands if it has so many digits.
@@ -114,13 +103,23 @@ struct Job<'a> {
 type Inversion<V> = Option<fn(&Approximant<V>) -> Result<Approximant<V>>>;
 
 pub fn run(command: &Command) -> Outcome {
+    // The library speaks of noise in f, which here is the result.
+    at_enough_bits(command).map_err(|failure| match failure {
+        Failure::Library(Error::Noise { level, x, tolerance, .. }) => Failure::Unproved(format!(
+            "the operator magnifies the error of f to about {level} of the result, most near x = {x}, which the tolerance {tolerance} does not allow; use an interval that stays away from there, a larger tolerance (--tol), or more precision (--bits, or a file with more digits)"
+        )),
+        failure => failure,
+    })
+}
+
+fn at_enough_bits(command: &Command) -> Outcome {
     let (Command::Derivative(arguments)
     | Command::Antiderivative(arguments)
     | Command::Inverse(arguments)
     | Command::Hilbert(arguments)
     | Command::Fractional { arguments, .. }
     | Command::Convolve { arguments, .. }) = command;
-    arguments.trace.start();
+    arguments.shared.trace.start();
     let operands = vec![Operand::new(&arguments.expr, "--on")?];
     let (order, with_on, start) = (None, Vec::new(), Instant::now());
     let mut job = Job { command, arguments, operands, order, with_on, start };
@@ -132,7 +131,7 @@ pub fn run(command: &Command) -> Outcome {
         }
         _ => {}
     }
-    let (problem, digits) = (&arguments.problem, arguments.problem.digits()?);
+    let (problem, digits) = (&arguments.shared.problem, arguments.shared.problem.digits()?);
     let of_files = job.operands.iter().filter_map(|operand| match operand {
         Operand::File(_, bits, _) => Some(*bits),
         Operand::Formula(_) => None,
@@ -152,7 +151,8 @@ pub fn run(command: &Command) -> Outcome {
     if digits.is_none_or(|digits| digits <= MOST_IN_F64) {
         match job.attempt(true, Some(53), digits.or(Some(ENOUGH_IN_F64)), false) {
             Err(Failure::Library(error))
-                if may_be_rounding(&error) || matches!(error, Error::Unresolved { .. }) => {}
+                if may_be_rounding(&error)
+                    || matches!(error, Error::Unresolved { .. } | Error::Unbounded { .. }) => {}
             outcome => return outcome,
         }
     }
@@ -185,19 +185,20 @@ impl Job<'_> {
         (bits, digits, has_file): (Option<u32>, Option<f64>, bool),
         inversion: Inversion<V>,
     ) -> Outcome {
-        let Arguments { output, json, plot, problem, expr, .. } = self.arguments;
+        let Arguments { expr, shared: ForApproximant { output, json, plot, problem, .. } } =
+            self.arguments;
         if inversion.is_none() && matches!(self.command, Command::Inverse(_)) {
             return Err(Failure::Input(format!(
                 "{expr} is complex, but an inverse needs a real function"
             )));
         }
-        let fit = problem.fit_to::<V::Real>(digits)?;
         let bar = Bar::busy();
+        let fit = bar.count(problem.fit_to::<V::Real>(digits)?);
         let p = bits.into_iter().fold(fit, Fit::bits).refine(|fit, digits| {
             bar.say(
                 digits.map_or("transforming".into(), |d| format!("transforming at {d} digits")),
             );
-            self.result(fit, digits, inversion)
+            self.result(fit, inversion)
         })?;
         drop(bar);
         if has_file {
@@ -219,7 +220,6 @@ impl Job<'_> {
     fn result<V: Number>(
         &self,
         fit: &Fit<V::Real>,
-        digits: Option<u32>,
         inversion: Inversion<V>,
     ) -> Result<Approximant<V>> {
         let p = self.operands[0].approximant::<V>(fit)?;
@@ -237,11 +237,7 @@ impl Job<'_> {
                 }
             }
             _ => {
-                let fit = Fit::on_exact(&self.with_on);
-                let fit = match (digits, &self.operands[1]) {
-                    (Some(digits), Operand::Formula(_)) => fit.digits(digits),
-                    _ => fit.bits(p.bits()),
-                };
+                let fit = Fit::on_exact(&self.with_on).bits(p.bits());
                 p.convolve(&fit.refine(|fit, _| self.operands[1].approximant(fit))?)
             }
         }
