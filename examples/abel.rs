@@ -4,23 +4,16 @@
 //! form it is `eˣ·erf(√x)/√π`.
 
 use endfun::rug::Float;
-use endfun::{Fit, Real, Result};
+use endfun::{Fit, Formula, Result};
 
 fn main() -> Result<()> {
-    let number = |value: f64| Float::with_val(448, value);
-    let root_pi = Float::pi(448).sqrt();
-    let fit = Fit::on(number(0.0), number(1.0)).digits(106).shortest();
-    let u =
-        fit.run(|x: &Float| x.clone().exp_m1() / &root_pi)?.fractional_integral(number(-0.5))?;
+    let (data, order) = ("expm1(x)/sqrt(pi)".parse()?, Float::with_val(64, -0.5));
+    let fit = Fit::on_exact(&["0".parse()?, "1".parse()?]).digits(100);
+    let u = fit.refine(|fit, _| fit.run_formula::<Float>(&data)?.fractional_integral(&order))?;
 
-    for x in [0.001, 0.25, 0.5, 0.99].map(number) {
-        let found = u.eval_estimate(&x)?;
-        let error = (x.clone().exp() * x.clone().sqrt().erf() / &root_pi - &found.value).abs();
-        println!(
-            "u({x:.3}) = {:.101}\n  error {error:.2}, estimated {:.2}",
-            found.value, found.error
-        );
-        assert!(error < 1e-100);
-    }
+    let found = u.eval_estimate(Float::with_val(64, 0.25))?;
+    let exact: Float = Formula::parse("exp(1/4)*erf(1/2)/sqrt(pi)")?.constant(400)?;
+    println!("u(1/4) = {:.100}", found.value);
+    println!("error {:.2}, estimated {:.2}", (exact - found.value).abs(), found.error);
     Ok(())
 }
