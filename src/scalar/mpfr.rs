@@ -147,6 +147,6 @@ impl Real for Float {
         let cosine = Float::new(self.prec());
         self.sin_cos(cosine)
     }
-    inherent_functions!(Float: abs sqrt asinh);
-    elementary_functions!(exp exp_m1 ln ln_1p sin cos atan sinh cosh);
+    inherent_functions!(Float: abs sqrt);
+    elementary_functions!(exp exp_m1 ln ln_1p sin cos atan sinh cosh asinh);
 }

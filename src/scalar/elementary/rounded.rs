@@ -18,6 +18,8 @@ const PATIENCE: u32 = 32;
 const LEAST_ANGLE_BITS: u32 = 192;
 /// A power's logarithm has so many more bits, since its product with the exponent is below `2²⁸`.
 const LOGARITHM_BITS: u32 = 30;
+/// An argument that takes a few operations has so many more bits.
+const ARGUMENT_BITS: u32 = 8;
 
 /// The number of so many bits that is nearest to what `near` approximates, if that is certain.
 fn nearest(mut near: Float, bits: u32) -> Option<Float> {
@@ -52,6 +54,20 @@ macro_rules! functions {
 
 functions!(1 => exp exp_m1 ln ln_1p atan sinh cosh);
 functions!(LEAST_ANGLE_BITS => sin cos);
+
+/// `asinh x = log(1 + x + x²/(1 + √(1 + x²)))`, in which nothing cancels for `x > 0`.
+pub(in crate::scalar) fn asinh(x: Float) -> Float {
+    static CALLS: AtomicU32 = AtomicU32::new(0);
+    let bits = x.prec();
+    let quick = || {
+        let square = Float::with_val(bits + SPARE_BITS + ARGUMENT_BITS, x.square_ref());
+        let below = (square.clone() + 1_u32).sqrt() + 1_u32;
+        nearest(near::ln_1p(&(square / below + &x), bits + SPARE_BITS + 1)?, bits)
+    };
+    let is_plain =
+        x.is_sign_positive() && x.get_exp().is_some_and(|exponent| exponent.abs() < 1 << 20);
+    (is_plain && has_paid(&CALLS)).then(quick).flatten().unwrap_or_else(|| x.asinh())
+}
 
 pub(in crate::scalar) fn power(base: Float, exponent: &Float) -> Float {
     static CALLS: AtomicU32 = AtomicU32::new(0);

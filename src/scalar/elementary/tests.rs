@@ -70,12 +70,13 @@ fn kernels_are_within_their_bounds() {
 
 #[test]
 fn rounded_values_are_those_of_mpfr() {
-    let functions: [(Slow, Slow); 9] = [
+    let functions: [(Slow, Slow); 10] = [
         (rounded::exp, Float::exp),
         (rounded::exp_m1, Float::exp_m1),
         (rounded::ln, Float::ln),
         (rounded::ln_1p, Float::ln_1p),
         (rounded::atan, Float::atan),
+        (rounded::asinh, Float::asinh),
         (rounded::cos, Float::cos),
         (rounded::sin, Float::sin),
         (rounded::cosh, Float::cosh),
