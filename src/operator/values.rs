@@ -4,15 +4,9 @@ use crate::approximant::{Accuracy, Approximant, Chart, Domain, End, Piece, Weigh
 use crate::compile::Compiled;
 use crate::error::{Result, Side};
 use crate::map::{Map, MapKind, Site};
-use crate::scalar::{Bits, Depth, Parts, Real, RealExt, Size, Value, simple_fraction};
+use crate::scalar::{Bits, Depth, Parts, Real, RealExt, Size, Value};
 use crate::series::{Series, Spectrum, Taylor};
 
-/// Saves time: up to this order a root costs less than a general power, and so does a chain of
-/// square roots down to this fraction, of which the exponent that covers a logarithm is a multiple.
-const QUICK_ROOTS: i64 = 12;
-const LEAST_BINARY_FRACTION: i64 = 1 << 10;
-/// An exponent within so many last bits of a fraction is the rounding of that fraction.
-const SAME_EXPONENT: Bits = Bits(2.0);
 /// Saves time: the Chebyshev map costs as much as a term of the direct sum for so many bits.
 const BITS_PER_TERM: usize = 3;
 /// Guards correctness: a cut is known in `f64`, and a site this much deeper is surely beyond it.
@@ -26,42 +20,21 @@ const BYTES_BESIDE_DIGITS: usize = 48;
 /// A power with a fixed exponent.
 pub(super) struct Power<T> {
     exponent: T,
-    /// The exponent as `above/below`, where roots are quicker.
-    fraction: Option<(i64, i64)>,
+    /// Whether the exponent is ±½, the commonest, for which a root is several times as quick.
+    is_root: bool,
 }
 
 impl<T: Real> Power<T> {
     pub(super) fn new(exponent: &T) -> Self {
-        let above = (exponent.to_f64() * LEAST_BINARY_FRACTION as f64).round() as i64;
-        let shift = above.trailing_zeros().min(LEAST_BINARY_FRACTION.ilog2());
-        let simple = simple_fraction(exponent.to_f64()).filter(|&(_, below)| below <= QUICK_ROOTS);
-        let is_exact = |&(above, below): &(i64, i64)| {
-            let rounding = exponent.size() + SAME_EXPONENT - Bits::of(exponent.bits());
-            (exponent.int(above).over(below) - exponent).size() <= rounding
-        };
-        let fraction = simple.unwrap_or((above >> shift, LEAST_BINARY_FRACTION >> shift));
-        let fraction = Some(fraction).filter(|fraction| T::SLOW && is_exact(fraction));
-        Power { exponent: exponent.clone(), fraction }
+        let is_root = exponent.clone().abs() == exponent.int(1).ldexp(-1);
+        Power { exponent: exponent.clone(), is_root }
     }
 
     pub(super) fn of(&self, base: T) -> T {
-        let Some((above, below)) = self.fraction else { return base.power(&self.exponent) };
-        let root = |base: T| {
-            let root = (0..below.trailing_zeros()).fold(base, |root, _| root.sqrt());
-            match below >> below.trailing_zeros() {
-                1 => root,
-                odd => root.nth_root(odd as u32),
-            }
-        };
-        match above {
-            1 => root(base),
-            -1 => base.int(1) / root(base),
-            _ => {
-                // The whole power multiplies the rounding of the root.
-                let guard = i64::BITS - above.abs().leading_zeros();
-                let power = root(base.with_bits(base.bits() + guard)).power(&base.int(above));
-                power.with_bits(base.bits())
-            }
+        match self.is_root {
+            true if self.exponent.is_above_zero() => base.sqrt(),
+            true => base.int(1) / base.sqrt(),
+            false => base.power(&self.exponent),
         }
     }
 }
