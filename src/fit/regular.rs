@@ -47,6 +47,9 @@ const END_CELLS: f64 = 2.0;
 const OVERESTIMATE: f64 = 2.5;
 /// A grid holds a series of up to this share of its degree.
 const USABLE_SHARE: f64 = 0.8;
+/// Saves samples: a function that is below the target from this depth on, towards an infinite end, is
+/// taken to fall exponentially. A folded chart then needs a third of the terms of the Chebyshev one.
+const STEEP_DEPTH: Depth = Depth(8.0);
 /// The samples that the checks of one grid take.
 const CHECK_SAMPLES: usize = 32;
 
@@ -87,12 +90,20 @@ pub(super) fn fit<T: Real>(
 ) -> Result<Result<Piece<T>, Option<Site<T>>>> {
     let mut weighted = survey.over_fractional_powers();
     let (mut next, mut outcome) = (kind_for(&weighted, goal), Err(None));
+    let steep = weighted.sampler.domain.infinite_side().filter(|&side| {
+        let mut deep =
+            weighted.tails[side as usize].rungs.iter().filter(|rung| rung.depth > STEEP_DEPTH);
+        let target = asked(&weighted, goal);
+        T::SLOW && refolds && deep.all(|rung| rung.probe.value.size() <= target + DEEPER)
+    });
     while let Some(kind) = next.take() {
+        let is_brief = steep.is_some() && kind == MapKind::Chebyshev;
+        let most = if is_brief { reach(kind).min(TELLING_DEGREE) } else { reach(kind) };
         let mut on = |fold: f64, reach: usize| {
             let alpha = kind.takes_alpha().then(|| T::from_f64(fold, weighted.bits()));
             on_map(&mut weighted, goal, Map::new(kind, alpha)?, reach)
         };
-        outcome = match on(FOLDS[0], reach(kind))? {
+        outcome = match on(FOLDS[0], most)? {
             Ok(piece) if goal.shorten && kind.takes_alpha() => {
                 let other = on(FOLDS[1], piece.degree())?.ok();
                 Ok(other.filter(|other| other.degree() < piece.degree()).unwrap_or(piece))
@@ -102,7 +113,8 @@ pub(super) fn fit<T: Real>(
                 let fold = |side| {
                     if side == Side::Left { MapKind::FoldedLeft } else { MapKind::FoldedRight }
                 };
-                next = miss.end.filter(|_| refolds && kind == MapKind::Chebyshev).map(fold);
+                next =
+                    steep.or(miss.end).filter(|_| refolds && kind == MapKind::Chebyshev).map(fold);
                 Err(Some(miss.worst))
             }
         };

@@ -111,6 +111,15 @@ fn a_rounded_exponent_leaves_the_ends_regular() {
 }
 
 #[test]
+fn exponential_decay_gets_a_folded_chart() {
+    let decay = "exp(-x)".parse().unwrap();
+    let fit = on::<Float>(["0", "inf"]).digits(20);
+    let p = fit.refine(|fit, _| Ok(fit.run_formula::<Float>(&decay)?)).unwrap();
+    assert_eq!(p.pieces()[0].map().kind(), MapKind::FoldedRight);
+    check(&p, "3", "exp(-3)");
+}
+
+#[test]
 fn a_rule_of_one_node_may_have_it_at_zero() {
     let fit = on::<Float>(["-inf", "inf"]).digits(15);
     let rule = fit.gauss_formula(&"exp(-x^2)".parse().unwrap(), 1).unwrap();
