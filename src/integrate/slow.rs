@@ -24,6 +24,9 @@ const FIRST_DEPTH: Depth = Depth(1.25);
 const LEAST_POWER: f64 = 1.2;
 /// Guards correctness: an exponential's rate must be known to so many bits, or it may be zero.
 const KNOWN_RATE: Bits = Bits(20.0);
+/// Lighter powers may take long to die out, so it is sought at so many depths, each this many times the last.
+const STARTS: usize = 2;
+const DEEPER: f64 = 8.0;
 
 /// A goal under which a divergent term shows though it is far below the tolerance.
 pub(super) fn strict(goal: &Goal, bits: u32) -> Goal {
@@ -97,13 +100,23 @@ pub(super) fn tail<T: Real>(
             (start, far)
         }
         None => {
-            let start = stretch.number(anchor.look.max(goal.wanted()).depth().0.ceil());
+            let deepest = anchor.limit.above(stretch.width.size()).0.abs() / 2.0;
+            let starts = std::iter::successors(Some(anchor.look.max(goal.wanted())), |&start| {
+                Some(start * DEEPER)
+            });
+            let attempt = |start: Bits| {
+                let start = stretch.number(start.depth().0.ceil());
+                exponential_tail(densities, &start)
+                    .map(|far| far.map(|far| (start, far)))
+                    .transpose()
+            };
+            let found = starts
+                .take_while(|start| start.0 < deepest)
+                .take(STARTS)
+                .find_map(attempt)
+                .transpose()?;
             // A fit would pass over what is faint, however long it lasts.
-            let far = exponential_tail(densities, &start)?;
-            (
-                start,
-                far.ok_or_else(|| if ends.lingers(end) { too_slow() } else { Stop::Undecided })?,
-            )
+            found.ok_or_else(|| if ends.lingers(end) { too_slow() } else { Stop::Undecided })?
         }
     };
 

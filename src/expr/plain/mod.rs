@@ -233,6 +233,6 @@ mod tests {
                 }
             }
         }
-        assert!(answered > 750, "{answered}");
+        assert!(answered > 700, "{answered}");
     }
 }

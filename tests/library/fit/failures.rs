@@ -268,3 +268,24 @@ fn mpfr_has_the_range_and_sees_noise_from_f64() {
         unit.digits(40).run(|x: &Float| Float::with_val(x.prec(), x.to_f64().exp())).unwrap_err();
     assert!(matches!(failure.error(), Error::Noise { .. }), "{failure}");
 }
+
+#[test]
+fn growth_beyond_every_power_gets_no_weight() {
+    let half_line = Fit::on(0.0, f64::INFINITY);
+    let outcomes = [
+        half_line.run(f64::exp),
+        half_line.run(|x: f64| x.sqrt().cosh()),
+        Fit::on(0.0, 1.0).run(|x: f64| x.recip().exp()),
+    ];
+    for outcome in outcomes {
+        assert!(
+            matches!(
+                outcome.as_ref().map_err(|failure| failure.error()),
+                Err(Error::Unsettled { .. })
+            ),
+            "{outcome:?}"
+        );
+    }
+    let p = half_line.run(|x: f64| x.powi(20) + x).unwrap();
+    assert!((p.eval(1e9).unwrap() / 1e180 - 1.0).abs() < 1e-9);
+}
