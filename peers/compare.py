@@ -250,7 +250,9 @@ WORKS: dict[str, Callable[[Path], Iterator[Job]]] = {
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds * 1e6:.3g} µs" if seconds < 999e-6 else f"{seconds * 1e3:.3g} ms"
+    return (
+        f"{seconds * 1e6:.3g} µs" if seconds < 999e-6 else f"{float(f'{seconds * 1e3:.3g}'):g} ms"
+    )
 
 
 def measure(work: str, job: Job) -> dict[str, object]:

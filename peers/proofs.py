@@ -99,7 +99,8 @@ def endfun(build: Path, *arguments: str) -> tuple[float, Any]:
 
 
 def integrals(build: Path) -> None:
-    print("| No. | Integrand | Arb's time | Our time | Ratio |\n|--:|---|--:|--:|--:|")
+    print("| FLINT's example | Proved integral of | Arb's time | Our time | Ratio |")
+    print("|--:|---|--:|--:|--:|")
     for number, (formula, on, function) in INTEGRALS.items():
         ends = [ENDS[end] if end in ENDS else int(end) for end in on.split(",")]
         theirs, ours = [], []
@@ -113,7 +114,7 @@ def integrals(build: Path) -> None:
         bounds = [found[name] for name in PARTS if name in found]
         if not ball.overlaps(acb(*(arb(low).union(arb(high)) for low, high in bounds))):
             sys.exit(f"{formula}: {found} misses {ball}")
-        times = " | ".join(f"{min(each) * 1e3:.3g} ms" for each in (theirs, ours))
+        times = " | ".join(f"{float(f'{min(each) * 1e3:.3g}'):g} ms" for each in (theirs, ours))
         print(f"| {number} | `{formula}` | {times} | {min(theirs) / min(ours):.2g} |", flush=True)
 
 

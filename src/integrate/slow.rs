@@ -90,13 +90,13 @@ pub(super) fn tail<T: Real>(
             Precision::Full,
         )
     };
-    let (start, far) = match ends.power_of_depth(end) {
-        Some(power) => {
+    let power = ends.power_of_depth(end);
+    let (start, far) = match power.filter(|&power| power > LEAST_POWER) {
+        Some(_) => {
             // From here on, terms that are smaller by a power of the distance do not matter.
             let strict = strict(goal, stretch.bits());
             let start = stretch.number(strict.wanted().depth().0.ceil() + 8.0);
-            let sum = (power > LEAST_POWER).then(|| power_tail(densities, &start, &strict));
-            let far = sum.transpose()?.flatten().ok_or_else(too_slow)?;
+            let far = power_tail(densities, &start, &strict)?.ok_or_else(too_slow)?;
             (start, far)
         }
         None => {
@@ -116,7 +116,9 @@ pub(super) fn tail<T: Real>(
                 .find_map(attempt)
                 .transpose()?;
             // A fit would pass over what is faint, however long it lasts.
-            found.ok_or_else(|| if ends.lingers(end) { too_slow() } else { Stop::Undecided })?
+            found.ok_or_else(|| {
+                if power.is_some() || ends.lingers(end) { too_slow() } else { Stop::Undecided }
+            })?
         }
     };
 

@@ -218,7 +218,9 @@ impl<T: Real> Ladder<T> {
             b.value.size().above(a.value.size()).depth().0 / (b.site.depth() - a.site.depth()).0
         };
         let slopes: Vec<f64> = self.probes.array_windows().rev().take(3).map(slope).collect();
-        matches!(slopes[..], [c, b, a] if c > b + LEAST_OVERSHOOT && b > a + LEAST_OVERSHOOT && a > 0.0)
+        let steepens =
+            |[later, earlier]: &[f64; 2]| *earlier > 0.0 && *later > earlier + LEAST_OVERSHOOT;
+        slopes.len() > 1 && slopes.array_windows().all(steepens)
     }
 
     /// The exponents worth trying, the best first.
@@ -235,7 +237,7 @@ impl<T: Real> Ladder<T> {
         let blows_up = self.blows_up(interior);
         // So does 10⁶ + log x, though its modulus falls as far as any rung goes.
         let drifts = !blows_up && self.is_steady() && self.is_monotone();
-        if !(infinite || blows_up || drifts) || blows_up && self.outgrows_powers() {
+        if !(infinite || blows_up || drifts) || self.outgrows_powers() {
             return vec![none];
         }
         // The exponent of an envelope, good to about 1/depth whatever logarithms or waves ride on it.
