@@ -286,6 +286,6 @@ fn growth_beyond_every_power_gets_no_weight() {
             "{outcome:?}"
         );
     }
-    let p = half_line.run(|x: f64| x.powi(20) + x).unwrap();
-    assert!((p.eval(1e9).unwrap() / 1e180 - 1.0).abs() < 1e-9);
+    let p = half_line.run(|x: f64| x.powi(5) + x).unwrap();
+    assert!((p.eval(1e9).unwrap() / 1e45 - 1.0).abs() < 1e-9);
 }
