@@ -173,6 +173,12 @@ fn next_factor<T: Real>(
     ((is_short || !is_faint) && is_waves()).then_some(2)
 }
 
+/// The factor by which to refine a grid for a steady wave that it shows at its ends.
+fn factor_for_waves<T: Real>(grid: &Nodes<T>, wanted: Bits) -> Option<usize> {
+    let needed = degree_of_wave(RESERVE * radians(&grid.values)?, wanted + SUMMED);
+    (needed > grid.degree() as f64).then(|| (needed / grid.degree() as f64).ceil() as usize)
+}
+
 fn on_interval<T: Real>(
     stretch: &Stretch<T>,
     ends: &Ends<T>,
@@ -207,12 +213,10 @@ fn on_interval<T: Real>(
             "a Chebyshev series of degree {} leaves {unseen}, and may leave {target}",
             grid.degree()
         );
-        let for_waves =
-            radians(&grid.values).map(|radians| degree_of_wave(RESERVE * radians, wanted + SUMMED));
-        factor = if let Some(needed) =
-            for_waves.filter(|&needed| unseen > target && needed > grid.degree() as f64)
+        factor = if unseen > target
+            && let Some(factor) = factor_for_waves(&grid, wanted)
         {
-            (needed / grid.degree() as f64).ceil() as usize
+            factor
         } else if unseen > target {
             let Some(factor) = next_factor(&grid, &spectrum, target, most) else { return Ok(None) };
             if factor > 2 { factor.max(enough) } else { factor }

@@ -6,7 +6,7 @@
 
 use std::borrow::Borrow;
 
-use super::image::{Image, beside_constant, deepest, in_range, made_by};
+use super::image::{Image, NO_DIGIT, beside_constant, deepest, in_range, made_by};
 use super::operand::{Factor, Span, factors_for, neighbours, relative_error};
 use super::quadrature::{Quadrature, Term};
 use super::taylor::{is_whole, taylor};
@@ -24,8 +24,6 @@ const FAINT_ORDERS: [f64; 2] = [0.25, 0.0625];
 const ROUNDING: Bits = Bits(4.0);
 /// Saves rounds: each derivative magnifies the error of the integrals by about this much.
 const DERIVATIVE_LOSS: Bits = Bits(16.0);
-/// A derivative with less accuracy than this has no digit.
-const NO_DIGIT: Bits = Bits(6.0);
 
 /// `1/Γ(a)` for `a > 0`. For `a ≤ 1`, `Γ(a) = Nᵃe⁻ᴺ Σ Nᵏ/(a(a + 1)…(a + k))` to within `e⁻ᴺ`.
 fn reciprocal_gamma<T: Real>(order: &T) -> T {

@@ -38,6 +38,8 @@ const DRIFT: Bits = Bits(10.5);
 /// Saves samples: a zero is moved off zero by this much less than its error. Else the fit would take
 /// it for the underflow of a bump, and look for that at thousands of points.
 const OFF_ZERO: Bits = Bits(16.0);
+/// A result with less accuracy than this cannot be told from zero.
+pub(super) const NO_DIGIT: Bits = Bits(6.0);
 
 /// The exponent that covers a constant plus a power, which at zero stands for a logarithm.
 pub(super) fn beside_constant<T: Real>(power: T) -> T {

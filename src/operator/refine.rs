@@ -2,7 +2,7 @@
 
 use std::f64::consts::LOG10_2;
 
-use super::image::worst_end;
+use super::image::{NO_DIGIT, worst_end};
 use super::progress::watched;
 use crate::approximant::Approximant;
 use crate::error::{Error, Result};
@@ -19,8 +19,6 @@ const GUARD: Bits = Bits(28.0);
 /// The search ends after so many rounds, or at so many times the first round's digits.
 const MOST_ROUNDS: usize = 6;
 const MOST_GROWTH: f64 = 16.0;
-/// A result with less accuracy than this cannot be told from zero.
-const NO_DIGIT: Bits = Bits(6.0);
 
 /// The accuracy of an operand, and the scale and the absolute error of the result that it gave.
 struct Round {
