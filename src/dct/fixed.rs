@@ -4,12 +4,14 @@
 
 use std::sync::Arc;
 
+use num_complex::Complex;
 use rug::{Float, Integer};
 
 use super::halving::Halving;
 use super::number::{Factor, Number};
 use super::odd::LONGEST_DIRECT;
 use super::{Algorithm, Parity, Shared, WAKING_NANOSECONDS};
+use crate::scalar::Real;
 use crate::scalar::fixed::{Fixed, with_limbs};
 
 /// A plan with the fewest limbs that serve, or none where MPFR's products are as quick.
@@ -20,6 +22,7 @@ pub(super) fn plan(degree: usize, bits: u32) -> Option<Shared<Float>> {
     let growth = (degree.ilog2() + 1) * if convolves { 2 } else { 1 };
     let headroom = growth + 4;
     // Each product errs by up to 2⁸ units, and an output gathers as many as it gathers inputs.
+    // The same bits cover the drift of the roots.
     with_limbs!(bits + headroom + growth + 12, plan_with(degree, bits, headroom))
 }
 
@@ -40,7 +43,7 @@ impl<const LIMBS: usize> Algorithm<Float> for Plan<LIMBS> {
             return values.fill(Float::with_val(self.bits, f64::NAN));
         };
         let mut integer = Integer::new();
-        let inputs = values.iter().map(|value| Fixed::read(value, unit, &mut integer)).collect();
+        let inputs = values.iter().map(|value| Fixed::read(value, unit)).collect();
         for (value, result) in values.iter_mut().zip(self.halving.transform(inputs, parity)) {
             if value.prec() != self.bits {
                 value.set_prec(self.bits);
@@ -54,7 +57,23 @@ impl<const LIMBS: usize> Number for Fixed<LIMBS> {
     type Source = Float;
 
     fn from_source(value: Float) -> Self {
-        Self::read(&value, -Self::FRACTION, &mut Integer::new())
+        Self::read(&value, -Self::FRACTION)
+    }
+
+    /// Each is the last times the first. Its error is up to `2⁹j` units, but only relative to the numbers
+    /// that it multiplies, which have `2¹²n²` times the precision of a result.
+    fn roots(half_turn: usize, count: usize, bits: u32) -> Vec<Complex<Self>> {
+        let mut roots = Vec::with_capacity(count);
+        roots.extend((count > 0).then(|| Complex::new(Self::ONE, Self::ZERO)));
+        if count > 1 {
+            let (sin, cos) = (Float::pi(bits) / half_turn).sin_and_cos();
+            let (step, mut root) = (Factor::of_root(Complex::new(cos, sin)), roots[0]);
+            roots.resize_with(count, || {
+                Self::multiply(&mut root.re, &mut root.im, &step, &mut { Self::ZERO });
+                root
+            });
+        }
+        roots
     }
 
     fn threaded(products: usize, _: u32) -> bool {

@@ -9,7 +9,6 @@ use num_complex::Complex;
 
 use super::fft::Fft;
 use super::number::{Factor, Number, Scratch};
-use super::roots::unit_roots;
 use super::{Algorithm, Parity};
 use crate::scalar::Real;
 
@@ -37,8 +36,8 @@ impl<T: Real> Algorithm<T> for Halving<T> {
 impl<T: Number> Halving<T> {
     pub(super) fn new(degree: usize, bits: u32) -> Self {
         let even = degree.is_multiple_of(2);
-        let roots = unit_roots(degree, if even { degree / 4 + 1 } else { 0 }, bits);
-        let roots = roots.into_iter().map(Factor::of_root).collect();
+        let roots = T::roots(degree, if even { degree / 4 + 1 } else { 0 }, bits);
+        let roots = roots.into_iter().map(Factor::new).collect();
         // `pack` needs the roots of order degree/2, and the FFT keeps roots only if 4 divides its period.
         let period = if degree.is_multiple_of(8) { degree / 2 } else { degree };
         Halving { degree, bits, roots, fft: Fft::new(period, bits) }

@@ -103,7 +103,9 @@ impl<T: Real> Dct<T> {
     /// A kernel for the type `K`, if that is what `T` is.
     fn if_type<K: Real>(kernel: impl FnOnce() -> Option<Shared<K>>) -> Option<Shared<T>> {
         let mut slot: Option<Shared<T>> = None;
-        *(&mut slot as &mut dyn Any).downcast_mut()? = kernel();
+        // In one statement, the kernel would be made before the type is tested.
+        let same = (&mut slot as &mut dyn Any).downcast_mut()?;
+        *same = kernel();
         slot
     }
 

@@ -6,6 +6,7 @@ use std::ops::{AddAssign, Neg, SubAssign};
 use num_complex::Complex;
 
 use super::repays_threads;
+use super::roots::unit_roots;
 use crate::scalar::{Real, join};
 
 /// Any [`Real`], or a fixed-point number. In a product, the second operand is below 2 in size.
@@ -16,6 +17,8 @@ pub(crate) trait Number:
     type Source: Real;
 
     fn from_source(value: Self::Source) -> Self;
+    /// [`unit_roots`], accurate enough for a transform with these numbers' guard bits.
+    fn roots(half_turn: usize, count: usize, bits: u32) -> Vec<Complex<Self>>;
     /// Whether this many products repay waking a thread.
     fn threaded(products: usize, bits: u32) -> bool;
     /// `self ← a · b`.
@@ -42,6 +45,10 @@ impl<T: Real> Number for T {
 
     fn from_source(value: T) -> T {
         value
+    }
+
+    fn roots(half_turn: usize, count: usize, bits: u32) -> Vec<Complex<T>> {
+        unit_roots(half_turn, count, bits)
     }
 
     fn threaded(products: usize, bits: u32) -> bool {

@@ -4,8 +4,7 @@ use std::mem::swap;
 
 use num_complex::Complex;
 
-use super::number::{Number, Scratch, from_complex};
-use super::roots::unit_roots;
+use super::number::{Number, Scratch};
 use super::split_radix::OddDft;
 
 /// Up to here the `m²` real products of the direct sum cost less than a convolution.
@@ -16,9 +15,7 @@ pub(super) struct DirectSum<T>(Vec<Complex<T>>);
 
 impl<T: Number> OddDft<T> for DirectSum<T> {
     fn new(length: usize, bits: u32) -> Self {
-        DirectSum(
-            unit_roots(length, length, bits).into_iter().step_by(2).map(from_complex).collect(),
-        )
+        DirectSum(T::roots(length, length, bits).into_iter().step_by(2).collect())
     }
 
     #[inline]

@@ -6,7 +6,6 @@
 use num_complex::Complex;
 
 use super::number::{Factor, Number, Scratch};
-use super::roots::unit_roots;
 
 /// The transform of the odd length that remains.
 pub(super) trait OddDft<T>: Sync {
@@ -27,10 +26,10 @@ impl<T: Number, Odd: OddDft<T>> SplitRadix<T, Odd> {
     /// Serves the lengths `period`, `period/2`, … down to the odd one.
     pub(super) fn new(period: usize, bits: u32) -> Self {
         let roots = match period % 4 {
-            0 => unit_roots(period / 2, period / 4, bits),
+            0 => T::roots(period / 2, period / 4, bits),
             _ => Vec::new(),
         };
-        let roots = roots.into_iter().map(Factor::of_root).collect();
+        let roots = roots.into_iter().map(Factor::new).collect();
         SplitRadix { period, bits, roots, odd: Odd::new(period >> period.trailing_zeros(), bits) }
     }
 

@@ -5,6 +5,7 @@
 
 use std::ops::{AddAssign, Neg, SubAssign};
 
+use gmp_mpfr_sys::gmp::limb_t;
 use rug::integer::Order;
 use rug::ops::NegAssign;
 use rug::{Assign, Float, Integer};
@@ -27,12 +28,26 @@ macro_rules! with_limbs {
 }
 pub(crate) use with_limbs;
 
+/// The bits of an integer from `64·index` on.
+#[inline(always)]
+#[allow(clippy::useless_conversion, reason = "GMP's limbs may have 32 bits")]
+fn word(limbs: &[limb_t], index: i64) -> u64 {
+    const PARTS: i64 = (u64::BITS / limb_t::BITS) as i64;
+    let limb = |k: i64| limbs.get(usize::try_from(PARTS * index + k).ok()?).copied();
+    (0..PARTS).map(|k| limb(k).map_or(0, u64::from) << (k * 64 / PARTS)).sum()
+}
+
 /// A number in `[−2, 2)`, in two's complement, with the least limb first.
 #[derive(Clone, Copy)]
 pub(crate) struct Fixed<const LIMBS: usize>([u64; LIMBS]);
 
 impl<const LIMBS: usize> Fixed<LIMBS> {
     pub(crate) const ZERO: Self = Fixed([0; LIMBS]);
+    pub(crate) const ONE: Self = {
+        let mut one = Self::ZERO;
+        one.0[LIMBS - 1] = 1 << 62;
+        one
+    };
     pub(crate) const FRACTION: i64 = 64 * LIMBS as i64 - 2;
 
     /// The exponent of the last bit that puts all values below `2^−headroom`, if they are finite.
@@ -43,14 +58,18 @@ impl<const LIMBS: usize> Fixed<LIMBS> {
     }
 
     /// `value / 2^unit`, which must fit, truncated.
-    pub(crate) fn read(value: &Float, unit: i64, integer: &mut Integer) -> Self {
-        let mut fixed = Self::ZERO;
-        if let (Some(significand), Some(exponent)) = (value.get_significand(), value.get_exp()) {
-            let shift = i64::from(exponent) - i64::from(significand.significant_bits()) - unit;
-            integer.assign(&*significand << shift.max(-i64::from(i32::MAX)) as i32);
-            integer.write_digits(&mut fixed.0, Order::Lsf);
-        }
-        fixed.negated_if(value.is_sign_negative())
+    pub(crate) fn read(value: &Float, unit: i64) -> Self {
+        let (Some(significand), Some(exponent)) = (value.get_significand(), value.get_exp()) else {
+            return Self::ZERO;
+        };
+        let limbs = significand.as_limbs();
+        // The place in the significand of the last bit that is kept.
+        let last = unit - i64::from(exponent) + 8 * size_of_val(limbs) as i64;
+        let pair = |i: usize| [0, 1].map(|k| word(limbs, last.div_euclid(64) + i as i64 + k));
+        let limb = |[low, high]: [u64; 2]| {
+            ((u128::from(high) << 64 | u128::from(low)) >> last.rem_euclid(64)) as u64
+        };
+        Fixed(std::array::from_fn(|i| limb(pair(i)))).negated_if(value.is_sign_negative())
     }
 
     /// `value ← self · 2^unit`, rounded.
@@ -88,10 +107,10 @@ impl<const LIMBS: usize> Fixed<LIMBS> {
         }
         // Read as unsigned, a negative operand is too large by 2^(64·LIMBS).
         upper.0[LIMBS - 1] = carry.wrapping_sub(factor & self.sign_mask());
-        let limb =
-            |index: usize| upper.0.get(index + shift / 64).copied().unwrap_or(upper.sign_mask());
+        let extended = [upper.0, [upper.sign_mask(); LIMBS], [upper.sign_mask(); LIMBS]];
+        let limbs = &extended.as_flattened()[(shift / 64).min(LIMBS)..][..=LIMBS];
         Fixed(std::array::from_fn(|i| {
-            ((u128::from(limb(i + 1)) << 64 | u128::from(limb(i))) >> (shift % 64)) as u64
+            ((u128::from(limbs[i + 1]) << 64 | u128::from(limbs[i])) >> (shift % 64)) as u64
         }))
     }
 

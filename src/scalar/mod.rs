@@ -13,6 +13,7 @@ mod parallel;
 mod units;
 mod value;
 
+use std::cmp::Ordering;
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
@@ -138,6 +139,30 @@ pub trait Kernel: Sized + Clone + Debug {
         let exponent = self.int(1).over(order.into());
         self.power(&exponent)
     }
+    /// `log₂|self|`, to within 10⁻⁵.
+    #[inline]
+    fn rough_log2(&self) -> f64
+    where
+        Self: Real,
+    {
+        self.log2_abs()
+    }
+    /// How the number compares with zero.
+    #[inline]
+    fn versus_zero(&self) -> Option<Ordering>
+    where
+        Self: Real,
+    {
+        self.partial_cmp(&Self::from_int(0, 2))
+    }
+    /// `self + |term|`.
+    #[inline]
+    fn plus_modulus(self, term: &Self) -> Self
+    where
+        Self: Real,
+    {
+        self + term.clone().abs()
+    }
     /// `self = source`. This and the next three keep the precision and the allocation of `self`.
     fn set(&mut self, source: &Self);
     /// `self = a + b`.
@@ -168,6 +193,12 @@ pub(crate) trait RealExt: Real {
         Size(self.log2_abs())
     }
 
+    /// The size to within 10⁻⁵, which is quicker.
+    #[inline]
+    fn rough_size(&self) -> Size {
+        Size(self.rough_log2())
+    }
+
     /// The modulus, as a factor for sizes.
     fn ratio(&self) -> Ratio {
         Ratio(self.log2_abs())
@@ -190,15 +221,15 @@ pub(crate) trait RealExt: Real {
     }
 
     fn is_nil(&self) -> bool {
-        *self == Self::from_int(0, 2)
+        self.versus_zero() == Some(Ordering::Equal)
     }
 
     fn is_above_zero(&self) -> bool {
-        *self > Self::from_int(0, 2)
+        self.versus_zero() == Some(Ordering::Greater)
     }
 
     fn is_below_zero(&self) -> bool {
-        *self < Self::from_int(0, 2)
+        self.versus_zero() == Some(Ordering::Less)
     }
 
     fn larger(self, other: Self) -> Self {

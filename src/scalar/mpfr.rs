@@ -1,15 +1,18 @@
 //! `rug::Float` as a scalar.
 
-use rug::float::{Constant, FreeCache, exp_max, exp_min, free_cache, prec_min};
+use std::cmp::Ordering;
+use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 
+use gmp_mpfr_sys::gmp::LIMB_BITS;
+use rug::float::{FreeCache, exp_max, exp_min, free_cache, prec_min};
 use rug::{Assign, Float};
 
-use super::elementary::rounded;
+use super::elementary::{self, rounded};
 use super::machine::inherent_functions;
 use super::{Kernel, Real};
 
 /// The weight of a significand's leading limb.
-const LIMB_UNIT: f64 = 1.0 / (1_u128 << gmp_mpfr_sys::gmp::LIMB_BITS) as f64;
+const LIMB_UNIT: f64 = 1.0 / (1_u128 << LIMB_BITS) as f64;
 
 /// A precision that MPFR accepts.
 fn precision(bits: u32) -> u32 {
@@ -58,7 +61,24 @@ impl Kernel for Float {
         self + term
     }
     fn nth_root(self, order: u32) -> Self {
-        self.root(order)
+        if order == 2 { self.sqrt() } else { self.root(order) }
+    }
+    /// By `log m = 2 atanh((m − 1)/(m + 1))`, for the significand over `1/√2`.
+    #[inline]
+    fn rough_log2(&self) -> f64 {
+        let (Some(significand), Some(exponent)) = (self.get_significand(), self.get_exp()) else {
+            return self.log2_abs();
+        };
+        let leading = significand.as_limbs().last().map_or(0, |limb| limb >> (LIMB_BITS - 32));
+        let (m, middle) = (f64::from(leading as u32), FRAC_1_SQRT_2 * (1_u64 << 32) as f64);
+        let t = (m - middle) / (m + middle);
+        f64::from(exponent) - 0.5 + 2.0 * LOG2_E * t * (1.0 + t * t * (1.0 / 3.0 + t * t * 0.2))
+    }
+    fn versus_zero(&self) -> Option<Ordering> {
+        self.cmp0()
+    }
+    fn plus_modulus(self, term: &Self) -> Self {
+        self + &*term.as_abs()
     }
     #[inline]
     fn set(&mut self, source: &Self) {
@@ -136,16 +156,14 @@ impl Real for Float {
         Float::is_finite(self)
     }
     fn pi(bits: u32) -> Self {
-        free_caches_at_thread_exit();
-        Float::with_val(precision(bits), Constant::Pi)
+        elementary::pi(precision(bits))
     }
     fn power(self, exponent: &Self) -> Self {
         // The weight of an integrand has this exponent, and MPFR is slow to notice it.
         if *exponent == -1 { self.recip() } else { rounded::power(self, exponent) }
     }
     fn sin_and_cos(self) -> (Self, Self) {
-        let cosine = Float::new(self.prec());
-        self.sin_cos(cosine)
+        rounded::sin_and_cos(self)
     }
     inherent_functions!(Float: abs sqrt);
     elementary_functions!(exp exp_m1 ln ln_1p sin cos atan sinh cosh asinh);

@@ -68,6 +68,18 @@ fn as_guest<Y>(work: impl FnOnce() -> Y) -> Y {
     work()
 }
 
+/// Rayon's code is large, so here and below there is one copy of it for each type of result.
+fn map_on_threads<Y: Send>(count: usize, work: &(dyn Fn(usize) -> Y + Sync)) -> Vec<Y> {
+    (0..count).into_par_iter().map(|k| as_guest(|| work(k))).collect()
+}
+
+fn join_on_threads<A: Send, B: Send>(
+    first: Box<dyn FnOnce() -> A + Send + '_>,
+    second: Box<dyn FnOnce() -> B + Send + '_>,
+) -> (A, B) {
+    rayon::join(|| as_guest(first), || as_guest(second))
+}
+
 /// `work(0), …, work(count − 1)`.
 pub(crate) fn map_indices<Y: Send>(
     count: usize,
@@ -75,7 +87,7 @@ pub(crate) fn map_indices<Y: Send>(
     work: impl Fn(usize) -> Y + Sync + Send,
 ) -> Vec<Y> {
     if threaded && count > 1 && may_move() {
-        (0..count).into_par_iter().map(|k| as_guest(|| work(k))).collect()
+        map_on_threads(count, &work)
     } else {
         (0..count).map(work).collect()
     }
@@ -87,7 +99,7 @@ pub(crate) fn join<A: Send, B: Send>(
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     if may_move() {
-        rayon::join(|| as_guest(first), || as_guest(second))
+        join_on_threads(Box::new(first), Box::new(second))
     } else {
         (first(), second())
     }

@@ -96,6 +96,15 @@ impl Size {
         if self == Size::ZERO { Ratio::ZERO } else { self - scale }
     }
 
+    /// The size of the sum of positive numbers, with one logarithm for all.
+    pub(crate) fn sum(sizes: &[Size]) -> Size {
+        let most = Size::largest(sizes.iter().copied());
+        if !most.0.is_finite() {
+            return most;
+        }
+        most + Ratio::of(sizes.iter().map(|size| size.relative_to(most).factor()).sum())
+    }
+
     pub(crate) fn largest(sizes: impl IntoIterator<Item = Size>) -> Size {
         sizes.into_iter().fold(Size::ZERO, Size::max)
     }

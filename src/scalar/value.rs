@@ -95,6 +95,11 @@ impl<T: Real> Parts<T> {
         Size(twice / 2.0)
     }
 
+    /// The same to within 10⁻⁵, which is quicker for a real value.
+    pub(crate) fn rough_size(&self) -> Size {
+        if self.im.is_none() { Size(self.re.rough_log2()) } else { self.size() }
+    }
+
     /// `|self − other|`.
     pub(crate) fn distance(&self, other: &Self) -> Size {
         self.clone().zip(other.as_ref()).map(|(a, b)| a - b).size()

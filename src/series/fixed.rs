@@ -45,10 +45,9 @@ fn short(lambda: &Float) -> Option<(u64, usize)> {
 }
 
 fn sums_with<const LIMBS: usize>(floats: &[Float], angles: &[Angle<Float>]) -> Option<Vec<Float>> {
-    let (bits, mut integer) = (floats[0].prec(), Integer::new());
+    let bits = floats[0].prec();
     let unit = Fixed::<LIMBS>::unit_for(floats, headroom(floats.len() - 1))?;
-    let coefficients: Vec<Fixed<LIMBS>> =
-        floats.iter().map(|c| Fixed::read(c, unit, &mut integer)).collect();
+    let coefficients: Vec<Fixed<LIMBS>> = floats.iter().map(|c| Fixed::read(c, unit)).collect();
     let sum = |angle: &Angle<Float>| {
         let (upper, zero) = (angle.upper, Fixed::ZERO);
         let (b, d) = match short(&angle.lambda) {

@@ -96,8 +96,15 @@ mod high_precision {
     /// One cosine makes the sums as large as they can be, and its transform is known.
     #[test]
     fn a_single_frequency_comes_out_alone_at_any_scale() {
-        for (degree, scale) in [(4096, 0), (1920, 900_000), (1031, -900_000), (268, 5)] {
-            let plan = Dct::new(degree, 256).unwrap();
+        // At 278 bits, the limbs have no guard bit to spare.
+        for (degree, bits, scale) in [
+            (4096, 256, 0),
+            (4096, 278, 0),
+            (1920, 256, 900_000),
+            (1031, 256, -900_000),
+            (268, 256, 5),
+        ] {
+            let plan = Dct::new(degree, bits).unwrap();
             for frequency in [0, 1, 2, degree / 3, degree / 2, degree] {
                 let step = Float::pi(400) * frequency / degree;
                 let wave = |j: usize| ((step.clone() * j).cos() * 0.999_f64) << scale;
@@ -106,7 +113,7 @@ mod high_precision {
                 let height = if frequency % degree == 0 { 2 * degree } else { degree };
                 values[frequency] -= wave(0) * height;
                 let worst = values.iter().map(Real::log2_abs).fold(f64::MIN, f64::max);
-                assert!(worst - f64::from(scale) < (degree as f64).log2() - 254.0);
+                assert!(worst - f64::from(scale) < (degree as f64).log2() + 2.0 - f64::from(bits));
             }
         }
     }

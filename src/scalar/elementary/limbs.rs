@@ -1,14 +1,49 @@
-//! Fixed-point numbers whose length is chosen at run time, with the leading limb first, so that fewer
-//! bits are a prefix. Limb 0 is the whole part, in two's complement.
+//! Fixed-point numbers with the leading limb first, so that fewer bits are a prefix. Limb 0 is the whole
+//! part, in two's complement.
 
 use std::ops::{Deref, DerefMut};
 
 use rug::integer::Order;
 use rug::{Float, Integer};
 
-/// Capacities, with the whole part. Short numbers are quicker to copy.
+/// A number of up to `SHORT` limbs fills its capacity, so its loops are unrolled. A longer one has the
+/// capacity `LONG`, and a length that is chosen at run time.
 pub(super) const SHORT: usize = 9;
 pub(super) const LONG: usize = 65;
+
+/// Calls a function with the capacity for a length, which it gets as its first argument.
+macro_rules! with_length {
+    ($len:expr, $function:ident($($argument:expr),*)) => {
+        match $len {
+            ..=3 => $function::<3>(3, $($argument),*),
+            4 => $function::<4>(4, $($argument),*),
+            5 => $function::<5>(5, $($argument),*),
+            6 => $function::<6>(6, $($argument),*),
+            7 => $function::<7>(7, $($argument),*),
+            8 => $function::<8>(8, $($argument),*),
+            SHORT => $function::<SHORT>(SHORT, $($argument),*),
+            len @ ..=LONG => $function::<LONG>(len, $($argument),*),
+            _ => None,
+        }
+    };
+}
+pub(super) use with_length;
+
+/// Evaluates an expression with `$n` for a count of limbs, which is a constant if it is short.
+macro_rules! unrolled {
+    ($count:expr, |$n:ident| $body:expr) => {
+        unrolled!($count, |$n| $body, 1 2 3 4 5 6 7 8)
+    };
+    ($count:expr, |$n:ident| $body:expr, $($short:literal)*) => {
+        match $count {
+            $($short => {
+                let $n = $short;
+                $body
+            })*
+            $n => $body,
+        }
+    };
+}
 
 #[derive(Clone)]
 pub(super) struct Limbs<const CAPACITY: usize> {
@@ -19,14 +54,16 @@ pub(super) struct Limbs<const CAPACITY: usize> {
 impl<const CAPACITY: usize> Deref for Limbs<CAPACITY> {
     type Target = [u64];
 
+    #[inline(always)]
     fn deref(&self) -> &[u64] {
-        &self.all[..self.len]
+        if CAPACITY <= SHORT { &self.all } else { &self.all[..self.len] }
     }
 }
 
 impl<const CAPACITY: usize> DerefMut for Limbs<CAPACITY> {
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [u64] {
-        &mut self.all[..self.len]
+        if CAPACITY <= SHORT { &mut self.all } else { &mut self.all[..self.len] }
     }
 }
 
@@ -36,56 +73,52 @@ impl<const CAPACITY: usize> Limbs<CAPACITY> {
     }
 
     /// `|x|·2^scale`, truncated, for a normal `x` that this brings below `2⁶³`.
-    #[allow(clippy::useless_conversion, reason = "GMP's limbs may have 32 bits")]
     pub(super) fn read(x: &Float, scale: i64, len: usize) -> Option<Self> {
-        let (significand, exponent) = (x.get_significand()?, i64::from(x.get_exp()?) + scale);
-        let (limbs, mut aligned) = (significand.as_limbs(), Self::zero(len));
-        if size_of_val(limbs) != 8 * limbs.len() || exponent > 63 {
-            return None;
-        }
-        aligned.iter_mut().zip(limbs.iter().rev()).for_each(|(to, &from)| *to = from.into());
         let mut number = Self::zero(len);
-        number.set_shifted(&aligned, (64 - exponent) as usize);
-        Some(number)
+        read_into(&mut number, x, scale).map(|()| number)
     }
 
     /// The number times `2^scale`, rounded.
     pub(super) fn write(mut self, scale: i32, bits: u32) -> Float {
+        let is_negative = self.make_positive();
+        self.reverse();
+        let modulus = rounded(&self, scale, bits);
+        if is_negative { -modulus } else { modulus }
+    }
+
+    /// The number to about 53 bits, or to within `2⁻⁵³`.
+    pub(super) fn to_f64(&self) -> f64 {
+        self[0].cast_signed() as f64 + (self[1] >> 11).cast_signed() as f64 / (1_u64 << 53) as f64
+    }
+
+    /// Takes the modulus, and tells whether that changed the sign.
+    pub(super) fn make_positive(&mut self) -> bool {
         let is_negative = self[0].cast_signed() < 0;
         if is_negative {
             self.negate();
         }
-        let modulus = Float::with_val(bits, Integer::from_digits(&self, Order::Msf));
-        (if is_negative { -modulus } else { modulus }) << (scale - 64 * (self.len as i32 - 1))
+        is_negative
     }
 
-    /// `self ← source·2^−shift`, for a source that is positive and no shorter.
-    #[inline]
-    pub(super) fn set_shifted(&mut self, source: &[u64], shift: usize) {
-        let (zeros, rest) = self.all[..self.len].split_at_mut((shift / 64).min(self.len));
-        zeros.fill(0);
+    /// `self ← source·2^−shift`, for a positive source and a shift below 64.
+    #[inline(always)]
+    pub(super) fn set_shifted(&mut self, source: &Self, shift: usize) {
         let mut above = 0;
-        for (to, &from) in rest.iter_mut().zip(source) {
-            *to = ((u128::from(above) << 64 | u128::from(from)) >> (shift % 64)) as u64;
-            above = from;
+        for (to, &from) in self.iter_mut().zip(source.iter()) {
+            (*to, above) = (joined(above, from, shift), from);
         }
     }
 
-    /// `self ← self·(1 + 2^−shift)`, for a shift below 64.
-    #[inline]
-    pub(super) fn grow(&mut self, shift: usize) {
-        let mut carry = false;
-        for i in (1..self.len.min(CAPACITY)).rev() {
-            let pair = u128::from(self.all[i - 1]) << 64 | u128::from(self.all[i]);
-            (self.all[i], carry) = self.all[i].carrying_add((pair >> (shift % 64)) as u64, carry);
-        }
-        self.all[0] += (self.all[0] >> shift) + u64::from(carry);
+    pub(super) fn halved(&self) -> Self {
+        let mut half = Self::zero(self.len);
+        half.set_shifted(self, 1);
+        half
     }
 
     /// `self ← self ± term`, for a term that is no shorter.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, term: &[u64], is_minus: bool) {
-        let (len, mut carry) = (self.len, false);
+        let (len, mut carry) = (self.len(), false);
         let pairs = self.iter_mut().zip(&term[..len]).rev();
         match is_minus {
             false => pairs.for_each(|(a, &b)| (*a, carry) = a.carrying_add(b, carry)),
@@ -101,67 +134,103 @@ impl<const CAPACITY: usize> Limbs<CAPACITY> {
     /// `self ← self + factor·term`.
     pub(super) fn add_multiple(&mut self, term: &[u64], factor: i64) {
         let (mut multiple, mut carry) = (Self::zero(self.len), 0);
-        for (to, from) in multiple.iter_mut().zip(&term[..self.len]).rev() {
+        for (to, from) in multiple.iter_mut().zip(&term[..self.len()]).rev() {
             (*to, carry) = from.carrying_mul(factor.unsigned_abs(), carry);
         }
         self.add(&multiple, factor < 0);
     }
 
-    pub(super) fn divide(&mut self, divisor: u64) {
-        let mut rest = 0;
-        for limb in self.iter_mut() {
-            let above = u128::from(rest) << 64 | u128::from(*limb);
-            *limb = (above / u128::from(divisor)) as u64;
-            rest = (above as u64).wrapping_sub(limb.wrapping_mul(divisor));
-        }
-    }
-
-    /// `self ← a·b` with `len` limbs, too low by at most `len` units. Both are in `[0, 1)`, and their
-    /// limbs beyond their own lengths must be zero.
-    #[inline]
-    pub(super) fn set_product(&mut self, a: &Self, b: &Self, len: usize) {
-        self.len = len;
-        let (product, a, b) = (&mut self.all[1..], &a.all[1..], &b.all[1..]);
-        // A constant length lets the compiler unroll the short ones.
-        macro_rules! lengths {
-            ($($n:literal)*) => {
-                match len - 1 {
-                    $($n => upper_half(&mut product[..$n], a, b),)*
-                    n => upper_half(&mut product[..n], a, b),
-                }
-            };
-        }
-        lengths!(1 2 3 4 5 6 7 8);
-        self.all[0] = 0;
-    }
-
+    /// The product of two numbers in `[0, 1)`, too low by at most as many units as it has limbs.
     pub(super) fn times(&self, other: &Self) -> Self {
-        let mut product = Self::zero(0);
-        product.set_product(self, other, self.len);
+        let mut product = self.clone();
+        multiply(&mut product[1..], &other[1..]);
         product
     }
 }
 
+/// The lower limb of a pair that is shifted down by less than 64 bits.
+#[inline(always)]
+pub(super) const fn joined(high: u64, low: u64, shift: usize) -> u64 {
+    (((high as u128) << 64 | low as u128) >> (shift % 64)) as u64
+}
+
+#[allow(clippy::useless_conversion, reason = "GMP's limbs may have 32 bits")]
+fn read_into(zeros: &mut [u64], x: &Float, scale: i64) -> Option<()> {
+    let (significand, exponent) = (x.get_significand()?, i64::from(x.get_exp()?) + scale);
+    let limbs = significand.as_limbs();
+    if size_of_val(limbs) != 8 * limbs.len() || exponent > 63 {
+        return None;
+    }
+    let (shift, mut above) = ((64 - exponent) as usize, 0);
+    let mut sources = limbs.iter().rev();
+    for to in zeros.iter_mut().skip(shift / 64) {
+        let from = sources.next().map_or(0, |&limb| limb.into());
+        (*to, above) = (joined(above, from, shift), from);
+    }
+    Some(())
+}
+
+/// A positive number with its least limb first, times `2^scale`.
+fn rounded(reversed: &[u64], scale: i32, bits: u32) -> Float {
+    let whole = Float::with_val(bits, Integer::from_digits(reversed, Order::Lsf));
+    whole << (scale - 64 * (reversed.len() as i32 - 1))
+}
+
 /// The number of zeros between the point and the first one, for a number in `[0, 1)`.
+#[inline]
 pub(super) fn depth(number: &[u64]) -> usize {
     let zeros = number[1..].iter().take_while(|&&limb| limb == 0).count();
     64 * zeros + number.get(zeros + 1).map_or(0, |limb| limb.leading_zeros() as usize)
 }
 
-/// The product of two fractions, column by column. Of its lower half only the top column is formed.
+/// `a ← a·b` for two fractions, column by column. Of the lower half only the top column is formed.
 #[inline(always)]
-fn upper_half(product: &mut [u64], a: &[u64], b: &[u64]) {
-    let (mut low, mut high, mut top) = (0_u64, 0_u64, 0_u64);
-    for column in (0..product.len()).rev() {
-        for (x, y) in a[..=column].iter().zip(b[..=column].iter().rev()) {
-            let (sum, carry) = (u128::from(high) << 64 | u128::from(low))
-                .overflowing_add(u128::from(*x) * u128::from(*y));
-            (low, high, top) = (sum as u64, (sum >> 64) as u64, top.wrapping_add(carry.into()));
-        }
-        if let Some(limb) = product.get_mut(column + 1) {
-            *limb = low;
-        }
-        (low, high, top) = (high, top, 0);
+fn upper_half(a: &mut [u64], b: &[u64]) {
+    let mut sum = [0; 3];
+    for column in (SHORT - 1..a.len()).rev() {
+        add_column(a, b, column, &mut sum);
     }
-    product[0] = low;
+    // A fixed list of columns lets the compiler unroll each one.
+    macro_rules! columns {
+        ($($column:literal)*) => {$(
+            if a.len() > $column {
+                add_column(a, b, $column, &mut sum);
+            }
+        )*};
+    }
+    columns!(7 6 5 4 3 2 1 0);
+    a[0] = sum[0];
+}
+
+/// Adds a column to a sum of three limbs. The lowest of those goes to the limb of `a` that is done with.
+#[inline(always)]
+fn add_column(a: &mut [u64], b: &[u64], column: usize, sum: &mut [u64; 3]) {
+    for (x, y) in a[..column + 1].iter().zip(b[..column + 1].iter().rev()) {
+        let (low, high) = x.carrying_mul(*y, 0);
+        let (low, carry) = sum[0].overflowing_add(low);
+        let (high, carry) = sum[1].carrying_add(high, carry);
+        *sum = [low, high, sum[2].wrapping_add(carry.into())];
+    }
+    if let Some(limb) = a.get_mut(column + 1) {
+        *limb = sum[0];
+    }
+    *sum = [sum[1], sum[2], 0];
+}
+
+#[inline(never)]
+fn multiply(a: &mut [u64], b: &[u64]) {
+    unrolled!(a.len(), |n| upper_half(&mut a[..n], &b[..n]));
+}
+
+/// `sum ← coefficient ± z·sum` for fractions, on the limbs of `sum`.
+#[inline(always)]
+pub(super) fn horner_step(sum: &mut [u64], z: &[u64], coefficient: &[u64], is_minus: bool) {
+    unrolled!(sum.len(), |n| {
+        upper_half(&mut sum[..n], &z[..n]);
+        let (pairs, mut carry) = (sum[..n].iter_mut().zip(&coefficient[..n]).rev(), false);
+        match is_minus {
+            false => pairs.for_each(|(a, &c)| (*a, carry) = c.carrying_add(*a, carry)),
+            true => pairs.for_each(|(a, &c)| (*a, carry) = c.borrowing_sub(*a, carry)),
+        }
+    });
 }

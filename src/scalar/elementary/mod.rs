@@ -1,21 +1,25 @@
 //! The commonest elementary functions of a `rug::Float`, up to several times as quickly as MPFR.
 //!
 //! 1. Shifts and additions, with tables of `log(1 + 2^−k)` and `atan 2^−k`, bring the argument below
-//!    about `2^−50`, as in the methods of Briggs and of Volder.
+//!    `2^−17`, or `2^−50` for long numbers, as in the methods of Briggs and of Volder.
 //! 2. A short Taylor series in fixed point does the rest.
 //!
 //! MPFR does all special values, and all beyond about 4,000 bits. No proof rests on this module.
 
-mod kernels;
+mod circular;
+mod exponential;
 mod limbs;
 pub(super) mod rounded;
+mod series;
 mod tables;
 #[cfg(test)]
 mod tests;
 
 use rug::Float;
 
-use limbs::{LONG, SHORT};
+use circular::Leg::{Cosine, Radius, Sine};
+pub(super) use circular::pi;
+use limbs::LONG;
 
 /// The few operations on a kernel's value lose at most so many bits, and leave a quarter of a unit.
 const GUARD_BITS: u32 = 6;
@@ -30,12 +34,9 @@ macro_rules! functions {
     ($($name:ident, $mpfr:ident: |$x:ident, $bits:ident| $kernel:expr;)*) => {
         mod near {
             use super::*;
-            $(pub(super) fn $name(x: &Float, bits: u32) -> Option<Float> {
-                fn with<const N: usize>($x: &Float, $bits: u32) -> Option<Float> {
-                    $kernel
-                }
-                let bits = serves(bits).then_some(bits + GUARD_BITS)?;
-                with::<SHORT>(x, bits).or_else(|| with::<LONG>(x, bits))
+            $(pub(super) fn $name($x: &Float, bits: u32) -> Option<Float> {
+                let $bits = serves(bits).then_some(bits + GUARD_BITS)?;
+                $kernel
             })*
         }
 
@@ -51,25 +52,25 @@ macro_rules! functions {
 }
 
 functions! {
-    exp, exp_ref: |x, bits| kernels::exp::<N>(x, bits);
-    exp_m1, exp_m1_ref: |x, bits| kernels::exp_m1::<N>(x, bits);
-    ln, ln_ref: |x, bits| kernels::ln::<N>(x, bits);
-    ln_1p, ln_1p_ref: |x, bits| kernels::ln_1p::<N>(x, bits);
-    atan, atan_ref: |x, bits| kernels::atan::<N>(x, bits);
-    cos, cos_ref: |x, bits| kernels::direction::<N>(x, bits).map(|[cos, _, factor]| cos / factor);
-    sin, sin_ref: |x, bits| kernels::direction::<N>(x, bits).map(|[_, sin, factor]| sin / factor);
-    tan, tan_ref: |x, bits| kernels::direction::<N>(x, bits).map(|[cos, sin, _]| sin / cos);
+    exp, exp_ref: |x, bits| exponential::exp(x, bits);
+    exp_m1, exp_m1_ref: |x, bits| exponential::exp_m1(x, bits);
+    ln, ln_ref: |x, bits| exponential::ln(x, bits);
+    ln_1p, ln_1p_ref: |x, bits| exponential::ln_1p(x, bits);
+    atan, atan_ref: |x, bits| circular::atan(x, bits);
+    cos, cos_ref: |x, bits| circular::ratio(x, [Cosine, Radius], bits);
+    sin, sin_ref: |x, bits| circular::ratio(x, [Sine, Radius], bits);
+    tan, tan_ref: |x, bits| circular::ratio(x, [Sine, Cosine], bits);
     cosh, cosh_ref: |x, bits| {
-        let growth = kernels::exp::<N>(x, bits)?;
+        let growth = exponential::exp(x, bits)?;
         Some((growth.clone().recip() + growth) >> 1_u32)
     };
     sinh, sinh_ref: |x, bits| {
-        let excess = kernels::exp_m1::<N>(&x.as_abs(), bits)?;
+        let excess = exponential::exp_m1(&x.as_abs(), bits)?;
         let lower = &excess / (excess.clone() + 1_u32);
         Some(((excess + lower) >> 1_u32).copysign(x))
     };
     tanh, tanh_ref: |x, bits| {
-        let excess = kernels::exp_m1::<N>(&(x.clone().abs() << 1_u32), bits)?;
+        let excess = exponential::exp_m1(&(x.clone().abs() << 1_u32), bits)?;
         Some((&excess / (excess.clone() + 2_u32)).copysign(x))
     };
 }

@@ -1,56 +1,52 @@
 //! The steps that reduce an argument, and the coefficients of the series that finish the work.
+//!
+//! The compiler makes the shortest tables, since they would cost more than a short integral's samples.
+//! That is why the arithmetic here is in plain loops.
 
 use std::sync::OnceLock;
 
-use super::limbs::{LONG, Limbs, SHORT, depth};
+use super::limbs::{LONG, SHORT, depth, horner_step, joined};
 
-/// Tables are made with these lengths, each when it is first needed. It serves all that are shorter.
-const LENGTHS: [usize; 4] = [SHORT, 17, 33, LONG];
+/// Longer tables serve up to these lengths, and each is made when it is first needed.
+const LENGTHS: [usize; 3] = [17, 33, LONG];
 
 /// Saves time: an argument of so many limbs is reduced below `2^−steps`. A step is decided by one limb,
 /// which must have bits to spare.
-pub(super) fn steps(len: usize) -> usize {
-    (8 + 2 * len).min(50)
+pub(super) const fn steps(len: usize) -> usize {
+    if len < 14 { 8 + 3 * len } else { 50 }
 }
 
-/// Numbers of one length.
+/// Numbers with a limb more than they serve, so that each is right to a unit there.
+#[derive(Clone, Copy)]
 pub(super) struct Rows {
-    len: usize,
-    limbs: Vec<u64>,
+    width: usize,
+    limbs: &'static [u64],
 }
 
 impl Rows {
-    fn of<const N: usize>(len: usize, rows: &[Limbs<N>]) -> Self {
-        let mut limbs = Vec::with_capacity(len * rows.len());
-        rows.iter().for_each(|row| limbs.extend_from_slice(row));
-        Rows { len, limbs }
+    #[inline(always)]
+    pub(super) fn row(self, index: usize) -> &'static [u64] {
+        &self.limbs[index * self.width..][..self.width]
     }
 
-    #[inline]
-    pub(super) fn row(&self, index: usize) -> &[u64] {
-        &self.limbs[index * self.len..][..self.len]
-    }
-
-    /// `c₀z ± c₁z² + c₂z³ ± …`, for decreasing coefficients and a `z` that is reduced. Each step of
-    /// Horner's rule has only the limbs that its power leaves in sight.
-    pub(super) fn series<const N: usize>(
-        &self,
-        z: &Limbs<N>,
+    /// Sets zeros to `c₀ ± c₁z + c₂z² ± …`, for decreasing coefficients and a `z` that is reduced, so that
+    /// the product with `z` is right but for its last `spare` bits. Each step of Horner's rule has only the
+    /// limbs that its power leaves in sight.
+    pub(super) fn series(
+        self,
+        zeros: &mut [u64],
+        z: &[u64],
         alternates: bool,
-    ) -> Option<Limbs<N>> {
-        let (bits, gain) = (64 * (z.len() - 1), depth(z));
-        let mut rows = self.limbs.chunks_exact(self.len).zip(1..);
+        spare: usize,
+    ) -> Option<()> {
+        let (bits, gain) = ((64 * (z.len() - 1)).saturating_sub(spare), depth(z));
+        let mut rows = self.limbs.chunks_exact(self.width).zip(1..);
         let count = rows.position(|(row, power)| depth(row) + power * gain >= bits)?;
-        let [mut sum, mut next] = [&mut Limbs::zero(z.len()), &mut Limbs::zero(z.len())];
         for index in (0..count).rev() {
-            next.set_product(z, sum, 1 + (bits - (index + 1) * gain).div_ceil(64));
-            if alternates {
-                next.negate();
-            }
-            next.add(self.row(index), false);
-            std::mem::swap(&mut sum, &mut next);
+            let limbs = (bits - (index + 1) * gain).div_ceil(64);
+            horner_step(&mut zeros[1..=limbs], &z[1..], &self.row(index)[1..], alternates);
         }
-        Some(z.times(sum))
+        Some(())
     }
 }
 
@@ -58,7 +54,7 @@ impl Rows {
 pub(super) enum Table {
     /// `log(1 + 2^−k)`.
     Logarithms,
-    /// `atan 2^−k`, but for `k = 0`.
+    /// `atan 2^−k`.
     Angles,
     /// The coefficients of `(eᶻ − 1)/z − 1` and `−log(1 − z)/z − 1`.
     Exp,
@@ -68,63 +64,148 @@ pub(super) enum Table {
     Atan,
 }
 
+/// `sum ← sum ± term·2^−shift`.
+const fn add(sum: &mut [u64], term: &[u64], shift: usize, is_minus: bool) {
+    let (mut i, mut carry, skipped) = (sum.len(), 0_i128, shift / 64);
+    while i > 0 {
+        i -= 1;
+        let high = if i > skipped { term[i - skipped - 1] } else { 0 };
+        let limb = if i >= skipped { joined(high, term[i - skipped], shift) as i128 } else { 0 };
+        carry += sum[i] as i128 + if is_minus { -limb } else { limb };
+        (sum[i], carry) = (carry as u64, carry >> 64);
+    }
+}
+
+/// `sum ← sum + a·b`, for fractions.
+const fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]) {
+    let mut i = 1;
+    while i < sum.len() {
+        let (mut j, mut carry) = (sum.len(), 0_u128);
+        while j > 0 {
+            j -= 1;
+            carry += sum[j] as u128 + if j > i { a[i] as u128 * b[j - i] as u128 } else { 0 };
+            (sum[j], carry) = (carry as u64, carry >> 64);
+        }
+        i += 1;
+    }
+}
+
+const fn divide(number: &mut [u64], divisor: usize) {
+    let (mut i, mut rest) = (0, 0);
+    while i < number.len() {
+        let above = (rest as u128) << 64 | number[i] as u128;
+        number[i] = (above / divisor as u128) as u64;
+        rest = (above as u64).wrapping_sub(number[i].wrapping_mul(divisor as u64));
+        i += 1;
+    }
+}
+
+const fn row(limbs: &mut [u64], width: usize, index: usize) -> &mut [u64] {
+    limbs.split_at_mut(index * width).1.split_at_mut(width).0
+}
+
+/// `1/divisor`, followed by zeros.
+const fn inverse(divisor: usize, width: usize) -> [u64; LONG + 1] {
+    let mut number = [0; LONG + 1];
+    number[0] = 1;
+    divide(row(&mut number, width, 0), divisor);
+    number
+}
+
+/// Both kinds of steps are sums of `±2^(−kj)/j`. Without the signs, that for `k = 1` is `log 2`.
+const fn fill_steps(limbs: &mut [u64], width: usize, is_angle: bool) {
+    let (mut j, mut third) = (1, inverse(3, width));
+    while j < 64 * (width - 1) {
+        let (term, is_minus, mut k) = (inverse(j, width), j % 2 == 0 || is_angle && j % 4 == 3, 1);
+        while k * width < limbs.len() && k * j < 64 * (width - 1) {
+            add(row(limbs, width, k), &term, k * j, is_minus);
+            k += 1;
+        }
+        if is_angle {
+            // atan 1 = atan ½ + atan ⅓
+            add(row(limbs, width, 0), &term, j, is_minus);
+            let mut term = third;
+            divide(row(&mut term, width, 0), j);
+            add(row(limbs, width, 0), &term, 0, is_minus);
+            divide(row(&mut third, width, 0), 9);
+        } else {
+            add(row(limbs, width, 0), &term, j, false);
+        }
+        j += 1 + is_angle as usize;
+    }
+}
+
 impl Table {
-    pub(super) fn rows(self, len: usize) -> &'static Rows {
-        static ALL: [[OnceLock<Rows>; 4]; 6] = [const { [const { OnceLock::new() }; 4] }; 6];
-        let tier = LENGTHS.partition_point(|&most| most < len);
-        ALL[self as usize][tier].get_or_init(|| match LENGTHS[tier] {
-            SHORT => Rows::of(SHORT, &self.make::<SHORT>(SHORT)),
-            len => Rows::of(len, &self.make::<LONG>(len)),
-        })
+    #[inline(always)]
+    pub(super) fn rows(self, len: usize) -> Rows {
+        macro_rules! compiled {
+            ($($table:ident)*) => {
+                match self {$(
+                    Table::$table => {
+                        static LIMBS: [u64; Table::$table.limbs(SHORT)] = {
+                            let mut limbs = [0; _];
+                            Table::$table.fill(&mut limbs, SHORT + 1);
+                            limbs
+                        };
+                        &LIMBS[..]
+                    }
+                )*}
+            };
+        }
+        match len <= SHORT {
+            true => Rows { width: SHORT + 1, limbs: compiled!(Logarithms Angles Exp Log Tan Atan) },
+            false => self.long_rows(len),
+        }
     }
 
-    fn make<const N: usize>(self, len: usize) -> Vec<Limbs<N>> {
+    fn long_rows(self, len: usize) -> Rows {
+        static ALL: [[OnceLock<Vec<u64>>; 3]; 6] = [const { [const { OnceLock::new() }; 3] }; 6];
+        let tier = LENGTHS.partition_point(|&most| most < len);
+        let width = LENGTHS[tier] + 1;
+        let limbs = ALL[self as usize][tier].get_or_init(|| {
+            let mut limbs = vec![0; self.limbs(LENGTHS[tier])];
+            self.fill(&mut limbs, width);
+            limbs
+        });
+        Rows { width, limbs }
+    }
+
+    /// The size of a table that serves up to a length.
+    const fn limbs(self, len: usize) -> usize {
         let terms = 64 * len / (steps(len) - 2) + 2;
-        let over = |mut number: Limbs<N>, divisor: usize| {
-            number.divide(divisor as u64);
-            number
-        };
-        let mut one = Limbs::zero(len);
-        one[0] = 1;
-        let inverse = |divisor: usize| over(one.clone(), divisor);
-        match self {
-            Table::Exp => {
-                let next = |last: &mut Limbs<N>, k| {
-                    *last = over(last.clone(), k);
-                    Some(last.clone())
-                };
-                (2..terms + 2).scan(one.clone(), next).collect()
+        (len + 1)
+            * match self {
+                Table::Logarithms | Table::Angles => steps(len) + 1,
+                Table::Exp | Table::Log => terms,
+                Table::Tan | Table::Atan => terms / 2 + 1,
             }
-            Table::Log => (2..terms + 2).map(inverse).collect(),
-            Table::Atan => (1..terms / 2 + 2).map(|k| inverse(2 * k + 1)).collect(),
-            Table::Tan => {
+    }
+
+    const fn fill(self, zeros: &mut [u64], width: usize) {
+        if let Table::Logarithms | Table::Angles = self {
+            return fill_steps(zeros, width, matches!(self, Table::Angles));
+        }
+        let mut k = 0;
+        while k * width < zeros.len() {
+            let (known, rest) = zeros.split_at_mut(k * width);
+            let next = row(rest, width, 0);
+            match self {
+                Table::Exp if k > 0 => next.copy_from_slice(row(known, width, k - 1)),
                 // From tan′ = 1 + tan²; the coefficient of r is 1.
-                let mut rows = vec![inverse(3)];
-                for k in 1..=terms / 2 {
-                    let mut sum = Limbs::<N>::zero(len);
-                    sum.add_multiple(&rows[k - 1], 2);
-                    (1..k).for_each(|i| sum.add(&rows[i - 1].times(&rows[k - 1 - i]), false));
-                    rows.push(over(sum, 2 * k + 3));
-                }
-                rows
-            }
-            Table::Logarithms | Table::Angles => {
-                // Both are sums of ±2^(−kj)/j, and log 2 is that for k = 1 without the signs.
-                let is_angle = matches!(self, Table::Angles);
-                let mut rows = vec![Limbs::zero(len); steps(len) + 1];
-                let mut term = Limbs::<N>::zero(len);
-                for j in (1..64 * (len - 1)).step_by(1 + usize::from(is_angle)) {
-                    let (inverse, is_minus) = (inverse(j), j % 2 == 0 || is_angle && j % 4 == 3);
-                    for k in 1..=steps(len).min(64 * (len - 1) / j) {
-                        term.set_shifted(&inverse, k * j);
-                        rows[k].add(&term, is_minus);
-                        if k == 1 && !is_angle {
-                            rows[0].add(&term, false);
-                        }
+                Table::Tan if k > 0 => {
+                    add(next, row(known, width, k - 1), 0, false);
+                    add(next, row(known, width, k - 1), 0, false);
+                    let mut i = 1;
+                    while i < k {
+                        let [a, b] = [(i - 1) * width, (k - 1 - i) * width];
+                        add_product(next, known.split_at(a).1, known.split_at(b).1);
+                        i += 1;
                     }
                 }
-                rows
+                _ => next[0] = 1,
             }
+            divide(next, if let Table::Exp | Table::Log = self { k + 2 } else { 2 * k + 3 });
+            k += 1;
         }
     }
 }

@@ -23,7 +23,10 @@ fn arguments(count: usize) -> impl Iterator<Item = (Float, u32)> {
         .chain([1, -1, 2].map(|x| Float::with_val(64, x)))
         .chain([Float::with_val(200, 3) >> ((1 << 30) + 1)])
         .map(|x| (x, 200));
-    special.chain((0..count).map(move |k| {
+    // Each change of the number of limbs, and the last.
+    let borders =
+        (100..600).chain(4000..4100).map(|bits| (Float::with_val(bits, 0.7).sqrt(), bits));
+    special.chain(borders).chain((0..count).map(move |k| {
         let bits = (2.0 + 11.0 * random() * random()).exp2() as u32 + (300.0 * random()) as u32;
         let own = bits + (300.0 * random() * random()) as u32;
         let octaves = random().powi(3) * if random() < 0.7 { -400.0 } else { 100.0 };
@@ -64,7 +67,7 @@ fn kernels_are_within_their_bounds() {
             assert!(error << (bits + 2) <= 1, "function {index} at {x}, {bits} bits");
             answered += 1;
         }
-        assert!(answered > 1000, "function {index}: {answered}");
+        assert!(answered > 1500, "function {index}: {answered}");
     }
 }
 
@@ -96,6 +99,24 @@ fn rounded_values_are_those_of_mpfr() {
             x.clone().pow(&last).as_ord(),
             "{x}^{last}"
         );
+        let ((sin, cos), exact) = (rounded::sin_and_cos(x.clone()), x.clone().sin_cos(x.clone()));
+        assert_eq!([sin.as_ord(), cos.as_ord()], [exact.0.as_ord(), exact.1.as_ord()], "{x}");
         last = x;
+    }
+}
+
+#[test]
+fn pi_is_that_of_mpfr() {
+    for bits in 1..700 {
+        assert_eq!(pi(bits), Float::with_val(bits, Constant::Pi), "{bits} bits");
+    }
+}
+
+#[test]
+fn a_rough_logarithm_is_within_its_bound() {
+    use crate::scalar::Kernel;
+    for (x, _) in arguments(2000).filter(|(x, _)| x.is_normal()) {
+        let exact = Float::with_val(80, x.as_abs().log2_ref());
+        assert!((exact - x.rough_log2()).abs() < 1e-5, "{x}");
     }
 }
