@@ -44,7 +44,7 @@ pub(super) struct Ball {
 
 impl Ball {
     pub(super) fn exact(value: Float) -> Self {
-        Ball { size: value.size(), value, error: Size::ZERO }
+        Ball { size: value.rough_size(), value, error: Size::ZERO }
     }
 
     pub(super) fn of(interval: &Interval) -> Self {
@@ -56,7 +56,7 @@ impl Ball {
 
     /// A rounded result, given what it inherits as a function of its own size.
     pub(super) fn rounded(value: Float, inherited: impl FnOnce(Size) -> Size) -> Option<Self> {
-        let size = value.size();
+        let size = value.rough_size();
         // The quick elementary functions are not always correctly rounded.
         let error = inherited(size).with(size + Bits(0.6) - Bits::of(value.prec()));
         // Near the least number, a result may be rounded up to it and a difference down to zero.

@@ -1,6 +1,6 @@
 //! An elementary formula in plain floating point, with a running bound on the error.
 //!
-//! An operation costs one call to MPFR and a logarithm in `f64`, where an enclosure costs two or more.
+//! An operation costs one call to MPFR and a few in `f64`, where an enclosure costs two or more.
 //! The bound is of first order, so an operand that is not known to many bits ends the attempt. That,
 //! a branch cut, and whatever is not elementary are left to [`Formula::sample`].
 
@@ -19,7 +19,7 @@ use crate::enclosure::{ComplexInterval, Function, Interval};
 use crate::error::Result;
 use crate::scalar::{Bits, Parts, Size};
 use ball::Ball;
-use number::Number;
+use number::{Number, Operand};
 
 /// Bits beyond those asked for, in the first pass.
 const GUARD_BITS: u32 = 10;
@@ -44,15 +44,15 @@ fn is_plain(code: &[Op], constants: &[Number]) -> bool {
     })
 }
 
-fn run(code: &[Op], x: &Number, constants: &[Number], precision: Precision) -> Option<Number> {
-    let mut stack: Vec<Cow<'_, Number>> = Vec::with_capacity(6);
+fn run<N: Operand>(code: &[Op], x: &N, constants: &[Number], precision: Precision) -> Option<N> {
+    let mut stack: Vec<Cow<'_, N>> = Vec::with_capacity(6);
     for op in code {
         let first = stack.len() - op.arity();
         let value = match (op, &stack[first..]) {
             (Op::X, _) => Cow::Borrowed(x),
-            (Op::Constant(index), _) => Cow::Borrowed(&constants[*index]),
-            (_, [z]) => Cow::Owned(number::unary(op, z, precision)?),
-            (_, [a, b]) => Cow::Owned(number::binary(op, a, b, precision)?),
+            (Op::Constant(index), _) => Cow::Borrowed(N::of(&constants[*index])),
+            (_, [z]) => Cow::Owned(z.unary(op, precision)?),
+            (_, [a, b]) => Cow::Owned(a.binary(b, op, precision)?),
             _ => return None,
         };
         stack.truncate(first);
@@ -108,18 +108,17 @@ impl Plain {
     }
 
     fn at(&self, offset: &Number, precision: Precision) -> Option<Number> {
-        let (constants, code) =
-            (self.constants(precision.arithmetic)?, self.formula.program().ok()?.code());
-        match &constants.last()?.re {
-            anchor if anchor.size.max(anchor.error) == Size::ZERO => {
-                run(code, offset, constants, precision)
-            }
-            anchor => run(
-                code,
-                &Parts::real(anchor.plus(&offset.re, precision.arithmetic)?),
-                constants,
-                precision,
-            ),
+        let (constants, program) =
+            (self.constants(precision.arithmetic)?, self.formula.program().ok()?);
+        let anchor = &constants.last()?.re;
+        let x = if anchor.size.max(anchor.error) == Size::ZERO {
+            offset
+        } else {
+            &Parts::real(anchor.plus(&offset.re, precision.arithmetic)?)
+        };
+        match program.is_complex() {
+            true => run(program.code(), x, constants, precision),
+            false => run(program.code(), &x.re, constants, precision).map(Parts::real),
         }
     }
 

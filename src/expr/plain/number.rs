@@ -81,28 +81,62 @@ fn entire(function: Function, x: &Ball, y: &Ball, bits: u32) -> Option<Number> {
     }
 }
 
-/// The result of an operation, unless it needs an enclosure.
-pub(super) fn unary(op: &Op, z: &Number, precision: Precision) -> Option<Number> {
-    match (op, &z.im) {
-        (Op::Negate, _) => each(z, |part| Some(part.negated())),
-        (&Op::PowerRatio(above, below), None) => {
-            z.re.power_ratio(above, below, precision).map(Parts::real)
+/// What a program runs on. An operation has no result if it needs an enclosure.
+pub(super) trait Operand: Clone {
+    fn of(number: &Number) -> &Self;
+    fn unary(&self, op: &Op, precision: Precision) -> Option<Self>;
+    fn binary(&self, other: &Self, op: &Op, precision: Precision) -> Option<Self>;
+}
+
+impl Operand for Ball {
+    fn of(number: &Number) -> &Ball {
+        &number.re
+    }
+
+    fn unary(&self, op: &Op, precision: Precision) -> Option<Ball> {
+        match *op {
+            Op::Negate => Some(self.negated()),
+            Op::PowerRatio(above, below) => self.power_ratio(above, below, precision),
+            Op::Call(function) => self.call(function, precision.functions),
+            _ => None,
         }
-        (&Op::PowerRatio(exponent, 1), _) => whole_power(z, exponent, precision.arithmetic),
-        (&Op::Call(function), None) => z.re.call(function, precision.functions).map(Parts::real),
-        (&Op::Call(function), Some(im)) => entire(function, &z.re, im, precision.functions),
-        _ => None,
+    }
+
+    fn binary(&self, other: &Ball, op: &Op, precision: Precision) -> Option<Ball> {
+        match op {
+            Op::Add => self.plus(other, precision.arithmetic),
+            Op::Subtract => self.minus(other, precision.arithmetic),
+            Op::Multiply => self.times(other, precision.arithmetic),
+            Op::Divide => self.over(other, precision.arithmetic),
+            Op::Power => self.power(other, precision.functions),
+            _ => None,
+        }
     }
 }
 
-pub(super) fn binary(op: &Op, a: &Number, b: &Number, precision: Precision) -> Option<Number> {
-    match op {
-        Op::Add | Op::Subtract => sum(a, b, *op == Op::Subtract, precision.arithmetic),
-        Op::Multiply => product(a, b, precision.arithmetic),
-        Op::Divide => quotient(a, b, precision.arithmetic),
-        Op::Power if a.im.is_none() && b.im.is_none() => {
-            a.re.power(&b.re, precision.functions).map(Parts::real)
+impl Operand for Number {
+    fn of(number: &Number) -> &Number {
+        number
+    }
+
+    fn unary(&self, op: &Op, precision: Precision) -> Option<Number> {
+        match (op, &self.im) {
+            (Op::Negate, _) | (_, None) => each(self, |part| part.unary(op, precision)),
+            (&Op::PowerRatio(exponent, 1), _) => whole_power(self, exponent, precision.arithmetic),
+            (&Op::Call(function), Some(im)) => entire(function, &self.re, im, precision.functions),
+            _ => None,
         }
-        _ => None,
+    }
+
+    fn binary(&self, other: &Number, op: &Op, precision: Precision) -> Option<Number> {
+        match op {
+            _ if self.im.is_none() && other.im.is_none() => {
+                self.re.binary(&other.re, op, precision).map(Parts::real)
+            }
+            Op::Add | Op::Subtract => sum(self, other, *op == Op::Subtract, precision.arithmetic),
+            Op::Multiply => product(self, other, precision.arithmetic),
+            Op::Divide => quotient(self, other, precision.arithmetic),
+            _ => None,
+        }
     }
 }
