@@ -1,10 +1,11 @@
 //! Clenshaw–Curtis panels round one peak, in `f64`.
 
+use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::{Kernel, Sum};
 use crate::error::{Result, Side};
-use crate::integrate::clenshaw_curtis::{angles, weights};
+use crate::integrate::clenshaw_curtis::{sines, weights};
 use crate::integrate::rough::{fourth_differences, only_spot};
 
 const DEGREES: [usize; 3] = [32, 64, 128];
@@ -16,6 +17,10 @@ const SHARE: f64 = 1.0 / 4.0;
 const EVEN_SHARE: f64 = 1.0 / 16.0;
 /// A panel whose last terms are below this share of its values is doubled, and else split at its spot.
 const NEARLY_RESOLVED: f64 = 3e-6;
+/// Save samples: a peak that is this small at both ends of its panel falls like a Gaussian, whose terms gain
+/// four times the bits at twice the degree. It is doubled as long as they are below these shares.
+const VANISHED: f64 = 1e-9;
+const ON_COURSE: [f64; 3] = [0.6, 2e-3, 0.0];
 /// A spot reaches so many nodes to each side, and one of more nodes than this is not worth a split.
 const SPOT_CELLS: usize = 3;
 const WIDE_SPOT: usize = 6;
@@ -27,41 +32,90 @@ const WITNESS_RANGE: f64 = 8.0;
 /// The rounding of the sum, as a share of the sum of the moduli.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// So many nodes are summed side by side.
+const LANES: usize = 2;
+
 struct Table {
     nodes: Vec<f64>,
-    /// Up to the middle node: the weights of the integral and of the modulus, and then those of the last
-    /// four terms. The first four apply to `f(t) + f(1 − t)` or its moduli, and the rest to the difference.
-    weights: Vec<[f64; 6]>,
+    /// `1/Π(t[j] − t[k])` over `k ≠ j`, for the nodes as they are rounded.
+    barycentric: Vec<f64>,
+    /// Up to the middle node: the weights of the integral, and then those of the last four terms. The first
+    /// three apply to `f(t) + f(1 − t)`, and the rest to the difference.
+    weights: Vec<[[f64; LANES]; 5]>,
 }
 
-static TABLES: LazyLock<[Table; 3]> = LazyLock::new(|| {
-    DEGREES.map(|degree| {
-        let all = weights::<f64>(degree, 53);
-        let row = |j: usize| {
-            let weight = if 2 * j == degree { 0.5 } else { 1.0 } * all.integral[j];
-            let cosine = |k: usize| {
-                all.cosines[k][j] * if j.is_multiple_of(2) { 2.0 } else { -2.0 } / degree as f64
-            };
-            [weight, weight, cosine(0), cosine(2), cosine(1), cosine(3)]
-        };
-        let nodes = angles::<f64>(degree, 53).sines.iter().map(|sine| sine * sine).collect();
-        Table { nodes, weights: (0..=degree / 2).map(row).collect() }
-    })
-});
+static TABLES: LazyLock<[Table; 3]> = LazyLock::new(|| DEGREES.map(Table::new));
 
-/// The integral over `[0, 1]`, with the last four terms for its error.
-fn judged(values: &[f64], weights: &[[f64; 6]]) -> Sum {
-    let mut sums = [0.0; 6];
-    for ((a, b), weights) in values.iter().zip(values.iter().rev()).zip(weights) {
-        let factors = [a + b, a.abs() + b.abs(), a + b, a + b, a - b, a - b];
-        sums = std::array::from_fn(|k| sums[k] + factors[k] * weights[k]);
+impl Table {
+    fn new(degree: usize) -> Self {
+        let all = weights::<f64>(degree, 53);
+        let weight = |column: usize, j: usize| match column {
+            _ if 2 * j > degree => 0.0,
+            0 => all.integral[j] * if 2 * j == degree { 0.5 } else { 1.0 },
+            _ => {
+                let sign = if j.is_multiple_of(2) { 1.0 } else { -1.0 };
+                all.cosines[[0, 2, 1, 3][column - 1]][j] * 2.0 * sign / degree as f64
+            }
+        };
+        let row = |first: usize| from_fn(|column| from_fn(|lane| weight(column, first + lane)));
+        let nodes: Vec<f64> = sines::<f64>(degree, 53).iter().map(|sine| sine * sine).collect();
+        let gaps = |node: &f64| -> f64 {
+            nodes.iter().filter(|&other| other != node).map(|other| node - other).product()
+        };
+        Table {
+            barycentric: nodes.iter().map(|node| gaps(node).recip()).collect(),
+            weights: (0..=degree / 2).step_by(LANES).map(row).collect(),
+            nodes,
+        }
     }
-    let [value, mass, terms @ ..] = sums;
-    Sum {
-        value,
-        error: 2.0 * terms.iter().map(|term| term.abs()).sum::<f64>() + ROUNDING * mass,
-        mass,
+
+    /// The integral over `[0, 1]`, with the last four terms for its error.
+    fn judged(&self, values: &[f64]) -> Sum {
+        let (mut sums, mut masses) = ([[0.0; LANES]; 5], [0.0; LANES]);
+        let (lower, upper) = (values.as_chunks::<LANES>().0, values.as_rchunks::<LANES>().1);
+        for ((lower, upper), weights) in lower.iter().zip(upper.iter().rev()).zip(&self.weights) {
+            for lane in 0..LANES {
+                let (a, b) = (lower[lane], upper[LANES - 1 - lane]);
+                masses[lane] += (a.abs() + b.abs()) * weights[0][lane];
+                for (k, factor) in [a + b, a + b, a + b, a - b, a - b].into_iter().enumerate() {
+                    sums[k][lane] += factor * weights[k][lane];
+                }
+            }
+        }
+        let ([value, terms @ ..], mass) =
+            (sums.map(|lanes| lanes.iter().sum::<f64>()), masses.iter().sum::<f64>());
+        let error = 2.0 * terms.iter().map(|term| term.abs()).sum::<f64>() + ROUNDING * mass;
+        Sum { value, error, mass }
     }
+
+    /// The interpolant at several places, by Lagrange's formula in nested form.
+    #[inline(never)]
+    fn interpolated<const N: usize>(&self, values: &[f64], places: [f64; N]) -> [f64; N] {
+        let (mut sums, mut products) = ([0.0; N], [1.0; N]);
+        for ((value, node), weight) in values.iter().zip(&self.nodes).zip(&self.barycentric) {
+            let gaps = places.map(|place| place - node);
+            sums = from_fn(|k| sums[k] * gaps[k] + products[k] * (value * weight));
+            products = from_fn(|k| products[k] * gaps[k]);
+        }
+        sums
+    }
+}
+
+/// Spreads the first half of the values over the even nodes, and samples the odd ones.
+#[inline]
+fn double(
+    kernel: &Kernel,
+    side: Side,
+    values: &mut [f64],
+    node: impl Fn(usize) -> f64,
+) -> Result<()> {
+    let fresh = &mut [0.0; MOST_NODES / 2][..values.len() / 2];
+    fresh.iter_mut().enumerate().for_each(|(k, slot)| *slot = node(2 * k + 1));
+    (kernel.sample)(side, fresh)?;
+    for k in (0..fresh.len()).rev() {
+        (values[2 * k + 2], values[2 * k + 1]) = (values[k + 1], fresh[k]);
+    }
+    Ok(())
 }
 
 /// Adds the integral between two distances from the left end, unless it is more than a plain peak.
@@ -71,60 +125,45 @@ pub(super) fn add(
     sum: &mut Sum,
     depth: usize,
 ) -> Result<bool> {
-    let (width, mut values) = (to - from, [0.0; MOST_NODES]);
+    let (width, mut values, mut cuts) = (to - from, [0.0; MOST_NODES], None);
     for (level, (table, degree)) in TABLES.iter().zip(DEGREES).enumerate() {
         let node = |j: usize| from + width * table.nodes[j];
         if level == 0 {
             values.iter_mut().zip(&table.nodes).for_each(|(slot, t)| *slot = from + width * t);
             (kernel.sample)(Side::Left, &mut values[..=degree])?;
         } else {
-            let fresh = &mut [0.0; MOST_NODES / 2][..degree / 2];
-            fresh.iter_mut().enumerate().for_each(|(k, slot)| *slot = node(2 * k + 1));
-            (kernel.sample)(Side::Left, fresh)?;
-            for k in (0..degree / 2).rev() {
-                (values[2 * k + 2], values[2 * k + 1]) = (values[k + 1], fresh[k]);
-            }
+            double(kernel, Side::Left, &mut values[..=degree], node)?;
         }
         let values = &values[..=degree];
-        let Sum { value, error, mass } = judged(values, &table.weights);
+        let Sum { value, error, mass } = table.judged(values);
         if error * width <= (mass * width).max(sum.mass * EVEN_SHARE) * kernel.tolerance * SHARE {
             *sum += Sum { value: value * width, error: error * width, mass: mass * width };
             return Ok(true);
-        } else if level > 0 || error < NEARLY_RESOLVED * mass {
-            continue;
+        } else if level == 0 && error >= NEARLY_RESOLVED * mass && depth < DEEPEST {
+            cuts = round_spot(values, node);
         }
-        let rough = &mut [0.0; DEGREES[0] + 1];
-        fourth_differences(values, rough);
-        let Some(spot) = only_spot(rough).filter(|spot| spot.len() <= WIDE_SPOT) else { continue };
-        let [low, high] = spot.widened(SPOT_CELLS, degree);
-        if low == 0 || high == degree || depth == DEEPEST {
-            continue;
+        let is_steep = values[0].abs().max(values[degree].abs()) < VANISHED * mass;
+        if cuts.is_some() && !(is_steep && error < ON_COURSE[level] * mass) {
+            break;
         }
-        // The peak comes first, since its mass sets the tolerance of its flanks.
-        let [low, high] = spot.cuts(node(low), node(spot.centre), node(high));
-        for part in [[low, high], [from, low], [high, to]] {
-            if !add(kernel, part, sum, depth + 1)? {
-                return Ok(false);
-            }
-        }
-        return Ok(true);
     }
-    Ok(false)
+    let Some([low, high]) = cuts else { return Ok(false) };
+    // The peak comes first, since its mass sets the tolerance of its flanks.
+    for part in [[low, high], [from, low], [high, to]] {
+        if !add(kernel, part, sum, depth + 1)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
-/// The interpolant at several places, by the barycentric formula over a common denominator.
-fn interpolated<const N: usize>(values: &[f64], nodes: &[f64], places: [f64; N]) -> [f64; N] {
-    let ([mut above, mut below], mut product, last) = ([[0.0; N]; 2], [1.0; N], values.len() - 1);
-    for (j, (value, node)) in values.iter().zip(nodes).enumerate() {
-        let weight =
-            if j % 2 == 0 { 1.0 } else { -1.0 } * if j == 0 || j == last { 0.5 } else { 1.0 };
-        for k in 0..N {
-            let (gap, term) = (node - places[k], weight * product[k]);
-            (above[k], below[k]) = (above[k] * gap + term * value, below[k] * gap + term);
-            product[k] *= gap;
-        }
-    }
-    std::array::from_fn(|k| above[k] / below[k])
+/// The cuts round the only rough spot of a panel of the first degree, if that is narrow and inside.
+fn round_spot(values: &[f64], node: impl Fn(usize) -> f64) -> Option<[f64; 2]> {
+    let rough = &mut [0.0; DEGREES[0] + 1];
+    fourth_differences(values, rough);
+    let spot = only_spot(rough).filter(|spot| spot.len() <= WIDE_SPOT)?;
+    let [low, high] = spot.widened(SPOT_CELLS, DEGREES[0]);
+    (low > 0 && high < DEGREES[0]).then(|| spot.cuts(node(low), node(spot.centre), node(high)))
 }
 
 /// The integral within a distance of a regular end, by one panel. Its nodes leave a gap at the end, in
@@ -135,16 +174,25 @@ pub(super) fn flank(
     [witnesses @ .., [_, limit]]: &[[f64; 2]; 6],
     mass: f64,
 ) -> Result<Option<Sum>> {
-    let table = &TABLES[usize::from(width > WIDE_FLANK * kernel.width())];
-    let values = &mut [*limit; MOST_NODES][..table.nodes.len()];
+    let level = usize::from(width > WIDE_FLANK * kernel.width());
+    let (mut table, mut values) = (&TABLES[level], [*limit; MOST_NODES]);
     values.iter_mut().zip(&table.nodes).skip(1).for_each(|(slot, t)| *slot = width * t);
-    (kernel.sample)(side, &mut values[1..])?;
-    let own = judged(values, &table.weights);
-    let fitted =
-        interpolated(values, &table.nodes, witnesses.map(|[distance, _]| distance / width));
+    (kernel.sample)(side, &mut values[1..table.nodes.len()])?;
+    let mut own = table.judged(&values[..table.nodes.len()]);
+    let allowed = (own.mass * width + mass / 2.0) * kernel.tolerance * SHARE;
+    if own.error * width > allowed && own.error < NEARLY_RESOLVED * own.mass {
+        table = &TABLES[level + 1];
+        let values = &mut values[..table.nodes.len()];
+        double(kernel, side, values, |j| width * table.nodes[j])?;
+        own = table.judged(values);
+    }
+    let fitted = table.interpolated(&values, witnesses.map(|[distance, _]| distance / width));
     let miss = |(&[distance, value], fitted): (&[f64; 2], f64)| (fitted - value).abs() * distance;
     let error =
         own.error * width + WITNESS_RANGE * witnesses.iter().zip(fitted).map(miss).sum::<f64>();
-    let holds = error <= (own.mass * width + mass / 2.0) * kernel.tolerance * SHARE;
-    Ok(holds.then_some(Sum { value: own.value * width, error, mass: own.mass * width }))
+    Ok((error <= allowed).then_some(Sum {
+        value: own.value * width,
+        error,
+        mass: own.mass * width,
+    }))
 }

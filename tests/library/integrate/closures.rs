@@ -168,6 +168,33 @@ fn samples_are_few() {
     assert!(samples(&fit, |x| x.ln() / x.sqrt(), -4.0) < 315);
     let peak = (600_f64.atan() + 400_f64.atan()) / 1e3;
     assert!(samples(&fit, |x| 1.0 / (1.0 + 1e6 * (x - 0.4).powi(2)), peak) < 735);
+    assert!(samples(&fit, |x| (-1e4 * (x - 0.3).powi(2)).exp(), PI.sqrt() / 100.0) < 400);
+}
+
+/// One peak of each shape, on nothing or on a power, and with a second one that no panel may pass over.
+#[test]
+fn peaks_of_each_shape_and_width() {
+    let (fit, mut random) = (Fit::on(0.0, 1.0).digits(12), uniform(11));
+    let mut between = |low: f64, high: f64| low + (high - low) * random.next().unwrap();
+    for k in 0..1200 {
+        let (centre, w) = (between(0.25, 0.75), between(3.3, 5.7).exp());
+        let (other, power) = (centre + between(-4.0, 4.0) / w / 2.0, between(0.0, 4.0));
+        let both = |half: fn(f64) -> f64| half(w * centre) + half(w * (1.0 - centre));
+        let (shape, area): (fn(f64) -> f64, f64) = match k % 3 {
+            0 => (|u| (-u * u).exp(), PI.sqrt()),
+            1 => (|u| 1.0 / (1.0 + u * u), both(f64::atan)),
+            _ => (|u| 1.0 / u.cosh(), both(|u| u.sinh().atan())),
+        };
+        let [floor, second] = [k % 2, k / 6 % 2].map(|on| on as f64 * between(-25.0, 0.0).exp());
+        let function = |x: f64| {
+            let narrower = (-(2.0 * w * (x - other)).powi(2)).exp();
+            shape(w * (x - centre)) + floor * x.powf(power) + second * narrower
+        };
+        let exact = (area + second * PI.sqrt() / 2.0) / w + floor / (power + 1.0);
+        let found = fit.integrate(function).unwrap();
+        let error = (found.value - exact).abs() - 4.0 * f64::EPSILON * exact;
+        assert!(error <= found.error && found.error <= 1e-12 * exact, "{k}: {exact}, {found:?}");
+    }
 }
 
 #[test]
