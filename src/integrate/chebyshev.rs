@@ -9,7 +9,7 @@
 
 use std::f64::consts::PI;
 
-use super::clenshaw_curtis::angles;
+use super::clenshaw_curtis::haversines;
 use super::crests::{degree_of_wave, radians};
 use super::double_exponential::usual_nodes;
 use super::ends::{Cut, Ends};
@@ -86,17 +86,15 @@ impl<T: Real> Rule<'_, T> {
     fn refined(&self, old: Nodes<T>, factor: usize) -> Outcome<Option<Nodes<T>>> {
         let Rule { stretch, ends, powers } = self;
         let degree = old.degree() * factor;
-        let (angles, width) = (angles::<T>(degree, stretch.bits()), stretch.width.size());
-        let (mut fresh, mut sum) = (Parts::real(Vec::new()), old.sum);
+        let (shares, width) = (haversines::<T>(degree, stretch.bits()), stretch.width.size());
+        let (mut fresh, mut terms) = (Parts::real(Vec::new()), vec![old.sum]);
+        let allowed = ends.level - TAPER_MARGIN - Ratio(width.0) - powers.integral_bound();
         for side in Side::BOTH {
             let on_side = |&j: &usize| (2 * j < degree) == (side == Side::Left);
-            let site =
-                |j: usize| Site { side, distance: angles.distances[j.min(degree - j)].clone() };
+            let site = |j: usize| Site { side, distance: shares.0[j.min(degree - j)].clone() };
             let sites: Vec<_> = fresh_indices(degree, factor).filter(on_side).map(site).collect();
             let need = |place: Size| {
-                let weight = powers.size(side, place - width);
-                let allowed = ends.level - TAPER_MARGIN - Ratio(width.0) - powers.integral_bound();
-                [ends.likely(side, place), allowed + weight]
+                [ends.likely(side, place), allowed + powers.size(side, place - width)]
             };
             let distances =
                 sites.iter().map(|site| site.distance.clone() * &stretch.width).collect();
@@ -108,11 +106,11 @@ impl<T: Real> Rule<'_, T> {
                 }
                 let value =
                     weight.iter().fold(value, |value, weight| value.map(|part| part / weight));
-                sum = sum.plus(value.size() + powers.density(site));
+                terms.push(value.rough_size() + powers.density(site));
                 fresh.push(value);
             }
         }
-        Ok(Some(Nodes { values: nested(old.values, fresh, factor), sum }))
+        Ok(Some(Nodes { values: nested(old.values, fresh, factor), sum: Size::sum(&terms) }))
     }
 
     /// The largest error of the density at a rung.
@@ -223,7 +221,7 @@ fn on_interval<T: Real>(
         } else if enough > 1 {
             enough
         } else {
-            let (degree, dropped) = spectrum.chop(target - AGREEMENT);
+            let (degree, dropped) = spectrum.chop_by_moduli(target - AGREEMENT);
             let rounding = spectrum.level(0) + Ratio(2.0 * (degree as f64).log2()) + Bits(8.0)
                 - Bits::of(bits);
             break (spectrum.truncated(degree), unseen.plus(dropped).plus(rounding));

@@ -11,23 +11,44 @@ use super::tables::cached;
 use super::total::{Outcome, ROUNDING, Total};
 use crate::dct::unit_roots;
 use crate::error::Side;
-use crate::scalar::{Bits, Parts, Ratio, Real, Size};
+use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size};
 use crate::series::Series;
 
-/// The nodes of an even degree on `[0, 1]`.
-pub(super) struct Angles<T> {
-    /// `sin(πj/2n)` for all nodes.
-    pub(super) sines: Vec<T>,
-    /// `t`, up to the middle node.
-    pub(super) distances: Vec<T>,
-}
-
-pub(super) fn angles<T: Real>(degree: usize, bits: u32) -> Arc<Angles<T>> {
+/// `sin(πj/2n)` for all nodes.
+pub(super) fn sines<T: Real>(degree: usize, bits: u32) -> Arc<Vec<T>> {
     let make = || {
         let roots = unit_roots::<T>(2 * degree, degree + 1, bits);
-        let sines: Vec<T> = roots.into_iter().map(|root| root.im).collect();
-        let distances = sines[..=degree / 2].iter().map(|sine| sine.clone() * sine).collect();
-        (Angles { sines, distances }, 3 * degree / 2)
+        (roots.into_iter().map(|root| root.im).collect(), degree)
+    };
+    cached([degree, 0, 0], bits, |_| true, make)
+}
+
+/// The nodes of an even degree on `[0, 1]`, up to the middle one.
+pub(super) struct Haversines<T>(pub(super) Vec<T>);
+
+pub(super) fn haversines<T: Real>(degree: usize, bits: u32) -> Arc<Haversines<T>> {
+    let by_sines =
+        || sines::<T>(degree, bits)[..=degree / 2].iter().map(|s| s.clone() * s).collect();
+    // t[j+1] = (2 − 4t[1])·t[j] − t[j−1] + 2t[1], whose relative error grows as j².
+    let by_recurrence = || {
+        let wide = bits + 2 * degree.ilog2() + 8;
+        let sine = T::pi(wide).over(2 * degree as i64).sin();
+        let (mut current, mut next) = (sine.int(0), sine.clone() * &sine);
+        let (factor, term, mut product) =
+            (next.clone().times(-4).plus(2), next.clone().ldexp(1), sine);
+        let advance = |_| {
+            let node = current.with_bits(bits);
+            product.set_product(&factor, &next);
+            product -= &current;
+            current.set_sum(&product, &term);
+            std::mem::swap(&mut current, &mut next);
+            node
+        };
+        (0..=degree / 2).map(advance).collect()
+    };
+    let make = || {
+        let nodes = if T::fixed_bits().is_some() { by_sines() } else { by_recurrence() };
+        (Haversines(nodes), degree / 2)
     };
     cached([degree, 0, 0], bits, |_| true, make)
 }
@@ -46,7 +67,7 @@ pub(super) fn weights<T: Real>(degree: usize, bits: u32) -> Arc<Weights<T>> {
         let moments: Vec<T> = (0..=degree / 2).map(moment).collect();
         let half = Series::interpolate(&moments).into_coefficients();
         let weight = |j: usize| half[j.min(degree - j)].clone().ldexp(-i64::from(2 * j != degree));
-        let sines = &angles::<T>(degree, bits).sines;
+        let sines = sines::<T>(degree, bits);
         let cosine = |k: usize, j: usize| {
             let quarter = (2 * k * j + degree) % (4 * degree);
             let within = quarter % (2 * degree);
@@ -78,11 +99,14 @@ impl<T: Real> Grid<T> {
         precision: Precision,
     ) -> Outcome<Self> {
         let mut grid = Grid { end, from, to, values: Parts::real(Vec::new()) };
-        let (angles, width) = (angles::<T>(degree, stretch.bits()), grid.width());
+        let (shares, width) = (haversines::<T>(degree, stretch.bits()), grid.width());
         let (from, to) = (&grid.from, &grid.to);
         let mut nodes = Vec::with_capacity(degree + 1);
-        nodes.extend(angles.distances.iter().map(|t| from.clone() + width.clone() * t));
-        nodes.extend(angles.distances.iter().rev().skip(1).map(|t| to.clone() - width.clone() * t));
+        nodes.extend(shares.0.iter().map(|t| width.clone() * t));
+        for j in (0..degree / 2).rev() {
+            nodes.push(to.clone() - &nodes[j]);
+        }
+        nodes[..=degree / 2].iter_mut().for_each(|node| *node = from.clone() + &*node);
         if let Some(first) = first {
             nodes[0] = first.clone();
         }
@@ -98,17 +122,17 @@ impl<T: Real> Grid<T> {
         self.to.clone() - &self.from
     }
 
-    pub(super) fn node(&self, angles: &Angles<T>, j: usize) -> T {
-        match angles.distances.get(j) {
+    pub(super) fn node(&self, Haversines(shares): &Haversines<T>, j: usize) -> T {
+        match shares.get(j) {
             Some(t) => self.from.clone() + self.width() * t,
-            None => self.to.clone() - self.width() * &angles.distances[angles.sines.len() - 1 - j],
+            None => self.to.clone() - self.width() * &shares[2 * (shares.len() - 1) - j],
         }
     }
 
     pub(super) fn doubled(self, stretch: &Stretch<T>, precision: Precision) -> Outcome<Self> {
         let degree = 2 * self.degree();
-        let angles = angles::<T>(degree, stretch.bits());
-        let nodes = fresh_indices(degree, 2).map(|j| self.node(&angles, j)).collect();
+        let shares = haversines::<T>(degree, stretch.bits());
+        let nodes = fresh_indices(degree, 2).map(|j| self.node(&shares, j)).collect();
         let fresh = stretch.values(self.end, nodes, precision)?;
         Ok(Grid { values: nested(self.values, fresh, 2), ..self })
     }
@@ -124,7 +148,7 @@ impl<T: Real> Grid<T> {
             // `cos (n − k)θ = ±cos kθ` at the nodes, with the sign alternating.
             let term = |k: usize| {
                 let [plus, minus] =
-                    halves(products([&even, &odd][k % 2], &weights.cosines[k]), bits);
+                    halves::<T>(products([&even, &odd][k % 2], &weights.cosines[k]), bits);
                 (plus - minus).abs()
             };
             (term(0) + term(1) + term(2) + term(3)).over(degree as i64 / 2)
@@ -145,17 +169,34 @@ impl<T: Real> Grid<T> {
 
     /// The interpolant at a distance that is no node, by the barycentric formula.
     pub(super) fn interpolated(&self, distance: &T, bits: u32) -> Parts<T> {
-        let (degree, angles) = (self.degree(), angles::<T>(self.degree(), bits));
+        let (degree, shares) = (self.degree(), haversines::<T>(self.degree(), bits));
         let mut factors: Vec<T> =
-            (0..=degree).map(|j| distance.clone() / (self.node(&angles, j) - distance)).collect();
+            (0..=degree).map(|j| distance.clone() / (self.node(&shares, j) - distance)).collect();
         for j in [0, degree] {
             factors[j] = factors[j].clone().ldexp(-1);
         }
-        let [plus, minus] = halves(factors.iter().cloned(), bits);
+        let [plus, minus] = halves::<T>(factors.iter(), bits);
         let below = plus - minus;
         self.values.as_ref().map(|values| {
-            let [plus, minus] = halves(products(values, &factors), bits);
+            let [plus, minus] = halves::<T>(products(values, &factors), bits);
             (plus - minus) / &below
         })
+    }
+}
+
+#[cfg(all(test, feature = "rug"))]
+mod tests {
+    use rug::Float;
+
+    use super::*;
+
+    #[test]
+    fn nodes_by_recurrence_have_all_their_bits() {
+        for (degree, bits) in [(2, 100), (160, 400), (30_000, 100)] {
+            for (j, node) in haversines::<Float>(degree, bits).0.iter().enumerate().skip(1) {
+                let exact = (Float::pi(bits + 64) * j / (2 * degree)).sin().square();
+                assert!((node / exact - 1_u32).abs() << (bits - 1) < 1, "{j} of {degree}");
+            }
+        }
     }
 }

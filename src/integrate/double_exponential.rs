@@ -136,7 +136,7 @@ fn sums<T: Real>(grid: &[Half<T>; 2], stride: usize, bits: u32) -> (Parts<T>, Si
     let parts = grid[0].terms.as_ref().zip(grid[1].terms.as_ref());
     let both = parts.clone().map(|(left, right)| {
         let [[a, b], [c, d]] =
-            [left, right].map(|terms| halves(terms.iter().step_by(stride).cloned(), bits));
+            [left, right].map(|terms| halves::<T>(terms.iter().step_by(stride), bits));
         // Both halves start at the middle node.
         [a + c - &left[0], b + d]
     });

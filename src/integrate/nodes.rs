@@ -56,8 +56,10 @@ impl Branch {
         let cosh = || (growth.clone() + inverse).ldexp(-2);
         let (distance, rate) = match self {
             Branch::Interval => {
-                let distance = steep.clone() / (steep.clone() + gentle);
-                (distance.clone(), (-distance).plus(1) * cosh())
+                let mut rest = steep.clone() + gentle;
+                let distance = steep.clone() / &rest;
+                rest.set(&distance);
+                (distance, (-rest).plus(1) * cosh())
             }
             Branch::ToZero => (steep.clone() / gentle, cosh()),
             Branch::ToInfinity => (gentle.with_bits(steep.bits()) / steep, cosh()),

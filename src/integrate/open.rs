@@ -2,7 +2,7 @@
 //!
 //! With `t = sin²(θ/2)`, the integrand in `θ` is a sine series. It is accepted by its last terms.
 
-use super::clenshaw_curtis::angles;
+use super::clenshaw_curtis::sines;
 use super::sums::{fresh_indices, modulus, nested, size_or_nan};
 use super::total::{Goal, Outcome, ROUNDING, Total};
 use crate::dct::{Parity, shared_plan};
@@ -25,7 +25,7 @@ pub(super) fn integrate<T: Real>(
 ) -> Outcome<Option<Total<T>>> {
     let (mut degree, mut known) = (first, None::<(Parts<Vec<T>>, Bits)>);
     loop {
-        let sines = &angles::<T>(degree, bits).sines;
+        let sines = sines::<T>(degree, bits);
         let fresh: Vec<usize> =
             fresh_indices(degree, if known.is_some() { factor } else { degree }).collect();
         let nodes = fresh.iter().map(|&j| sines[j].clone() * &sines[j]).collect();

@@ -5,7 +5,7 @@
 //!    rough all over, and is else split round its rough spots.
 //! 3. The part at each end goes to the rules for singular ends, and shrinks until one holds.
 
-use super::clenshaw_curtis::{Grid, angles};
+use super::clenshaw_curtis::{Grid, haversines};
 use super::crests::{degree_of_wave, radians};
 use super::double_exponential::Place;
 use super::ends::Ends;
@@ -156,11 +156,11 @@ impl<T: Real> Cover<'_, T> {
                 }
             }
             Roughness::Spots(spots) => {
-                let angles = angles::<T>(degree, bits);
+                let shares = haversines::<T>(degree, bits);
                 for spot in spots {
                     let [from, to] = spot.widened(SPOT_CELLS, degree);
                     let [low, centre, high] =
-                        [from, spot.centre, to].map(|j| grid.node(&angles, j));
+                        [from, spot.centre, to].map(|j| grid.node(&shares, j));
                     if from > 0 && to < degree {
                         cuts.extend(spot.cuts(low, centre, high));
                     } else if from == 0 && grid.from.is_nil() {
@@ -191,10 +191,8 @@ impl<T: Real> Cover<'_, T> {
     }
 
     fn mass(&self) -> Size {
-        let masses = || self.panels.iter().map(|panel| panel.total.mass).chain([self.done.mass]);
-        let most = Size::largest(masses());
-        let sum: f64 = masses().map(|mass| mass.relative_to(most).factor()).sum();
-        if most.is_finite() { most + Ratio::of(sum) } else { most }
+        let masses = self.panels.iter().map(|panel| panel.total.mass);
+        Size::sum(&Vec::from_iter(masses.chain([self.done.mass])))
     }
 
     /// Improves panels until each is within its share: half goes by mass, and half to all alike.

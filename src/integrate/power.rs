@@ -18,11 +18,17 @@ pub(super) type Limit<T> = (Site<T>, Parts<T>);
 /// A power of the distance to one end, with an exponent between −1 and 1.
 pub(super) struct Power<T> {
     exponent: T,
+    /// The exponent in `f64`, for sizes.
+    rough: f64,
     /// The exponent as `above/below`, where it is that.
     fraction: Option<(i64, i64)>,
 }
 
 impl<T: Real> Power<T> {
+    fn new(exponent: T, fraction: Option<(i64, i64)>) -> Self {
+        Power { rough: exponent.to_f64(), exponent, fraction }
+    }
+
     /// The power that `f` follows at an end to within a tolerance, less any whole power.
     pub(super) fn of_end(
         stretch: &Stretch<T>,
@@ -61,11 +67,11 @@ impl<T: Real> Power<T> {
             _ if !(-1.0 + 1e-6..1e3).contains(&rough) => return Ok(None),
             Some((above, below)) => {
                 let above = above % below;
-                Power { exponent: one.int(above).over(below), fraction: Some((above, below)) }
+                Power::new(one.int(above).over(below), Some((above, below)))
             }
             None => {
                 let exponent = (ratio.ln() / one.int(2).ln()).over(OCTAVES);
-                Power { exponent: exponent.plus(-(rough as i64)), fraction: None }
+                Power::new(exponent.plus(-(rough as i64)), None)
             }
         };
         Ok(Some((power, last)))
@@ -102,20 +108,20 @@ impl<T: Real> Powers<T> {
 
     /// About the weight at a share of the width from an end, up to the middle.
     pub(super) fn size(&self, side: Side, distance: Ratio) -> Ratio {
-        Ratio(distance.0 * self.0[side as usize].exponent.to_f64())
+        Ratio(distance.0 * self.0[side as usize].rough)
     }
 
     /// The weight times `√(t(1 − t))`, which is `dt/dθ` for `t = sin²(θ/2)`.
     pub(super) fn density(&self, site: &Site<T>) -> Ratio {
-        let near = site.distance.log2_abs();
+        let near = site.distance.rough_log2();
         let far = (1.0 - near.exp2()).log2();
-        let power = |side: usize| self.0[side].exponent.to_f64() + 0.5;
+        let power = |side: usize| self.0[side].rough + 0.5;
         Ratio(near * power(site.side as usize) + far * power(1 - site.side as usize))
     }
 
     /// A bound on the integral of the weight, which is at most 6 times too high.
     pub(super) fn integral_bound(&self) -> Ratio {
-        Ratio::of(self.0.iter().map(|power| (power.exponent.to_f64() + 1.0).recip()).sum())
+        Ratio::of(self.0.iter().map(|power| (power.rough + 1.0).recip()).sum())
     }
 
     /// The integral of the weight, which is Euler's `B(a + 1, b + 1)`.

@@ -46,7 +46,10 @@ pub(super) fn integrate<T: Real>(stretch: &Stretch<T>, goal: &Goal) -> Outcome<T
         },
         false => Vec::new(),
     };
-    for end in Side::BOTH.into_iter().filter(|&end| stretch.anchor(end).look > Bits(0.0)) {
+    // Saves samples: the likelier end comes first, and one rule may do for all the rest.
+    let mut order = Side::BOTH;
+    order.sort_by_key(|&end| (!endless[end as usize], !stretch.is_infinite(end)));
+    for end in order.into_iter().filter(|&end| stretch.anchor(end).look > Bits(0.0)) {
         let is_near =
             |(side, place): &Place<T>| *side == end && place.size() < ends.unit.size() - NEAR_END;
         let is_suspect =

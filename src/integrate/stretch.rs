@@ -205,7 +205,9 @@ impl<'a, T: Real> Stretch<'a, T> {
 
     /// One value as the reader gives it, for a reader of another stretch: it is not counted.
     pub(super) fn read(&self, end: Side, distance: &T, bits: u32) -> Result<Parts<T>> {
-        self.reader.read(self.anchor(end).side, &self.position(end, distance.clone()), bits)
+        let anchor = self.anchor(end);
+        let moved = anchor.offset.is_some().then(|| self.position(end, distance.clone()));
+        self.reader.read(anchor.side, moved.as_ref().unwrap_or(distance), bits)
     }
 
     pub(super) fn has_features(&self, end: Side, distances: [T; 2]) -> bool {
@@ -219,14 +221,14 @@ impl<'a, T: Real> Stretch<'a, T> {
         let reading = match precision {
             Precision::Bits(bits) => self.read(end, distance, bits.min(full)),
             Precision::Tapered(need) if self.context.is_exact => {
-                let [likely, allowed] = need(distance.size());
+                let [likely, allowed] = need(distance.rough_size());
                 let bits_for = |size: Size| {
                     ((size.above(allowed) + TAPER_GUARD).0 as u32)
                         .clamp(FEWEST_BITS.min(full), full)
                 };
                 let bits = bits_for(likely);
                 self.read(end, distance, bits).and_then(|value| {
-                    let needed = bits_for(value.size());
+                    let needed = bits_for(value.rough_size());
                     match Bits::of(needed) > Bits::of(bits) + TAPER_GUARD {
                         true => self.read(end, distance, needed),
                         false => Ok(value),

@@ -1,5 +1,7 @@
 //! Sums over columns of samples.
 
+use std::borrow::Borrow;
+
 use crate::scalar::{Parts, Real, RealExt, Size};
 
 /// Sums of moduli need no more bits than this.
@@ -7,12 +9,22 @@ const ROUGH_BITS: u32 = 53;
 
 /// The sums of the terms of even and of odd index.
 #[inline]
-pub(super) fn halves<T: Real>(terms: impl Iterator<Item = T>, bits: u32) -> [T; 2] {
+pub(super) fn halves<T: Real>(terms: impl Iterator<Item: Borrow<T>>, bits: u32) -> [T; 2] {
+    alternately(terms, bits, |sum: T, term| sum + term.borrow())
+}
+
+/// Two sums that take turns, and so do not wait for each other.
+#[inline]
+fn alternately<T: Real, X>(
+    terms: impl Iterator<Item = X>,
+    bits: u32,
+    add: impl Fn(T, X) -> T,
+) -> [T; 2] {
     let zero = T::from_int(0, bits);
     let mut is_odd = false;
     let (next, last) = terms.fold((zero.clone(), zero), |(next, last), term| {
         is_odd = !is_odd;
-        (last, next + term)
+        (last, add(next, term))
     });
     if is_odd { [last, next] } else { [next, last] }
 }
@@ -25,14 +37,14 @@ pub(super) fn products<'a, T: Real>(values: &'a [T], weights: &'a [T]) -> impl I
 
 #[inline]
 pub(super) fn dot<T: Real>(values: &[T], weights: &[T], bits: u32) -> T {
-    let [even, odd] = halves(products(values, weights), bits);
+    let [even, odd] = halves::<T>(products(values, weights), bits);
     even + odd
 }
 
 /// The sum of the moduli of these terms.
 #[inline]
 pub(super) fn modulus<'a, T: Real>(terms: impl Iterator<Item = &'a T>) -> T {
-    let [even, odd] = halves(terms.map(|term| term.with_bits(ROUGH_BITS).abs()), ROUGH_BITS);
+    let [even, odd] = alternately(terms, ROUGH_BITS, T::plus_modulus);
     even + odd
 }
 
@@ -41,7 +53,7 @@ pub(super) fn modulus<'a, T: Real>(terms: impl Iterator<Item = &'a T>) -> T {
 pub(super) fn mass<T: Real>(values: &Parts<Vec<T>>, weights: &[T]) -> Size {
     let sum = |values: &Vec<T>| {
         let terms = values.iter().zip(weights).map(|(v, w)| v.with_bits(ROUGH_BITS).abs() * w);
-        let [even, odd] = halves(terms, ROUGH_BITS);
+        let [even, odd] = halves::<T>(terms, ROUGH_BITS);
         even + odd
     };
     size_or_nan(values.as_ref().map(sum))
@@ -54,11 +66,14 @@ pub(super) fn size_or_nan<T: Real>(value: Parts<T>) -> Size {
 /// The largest size of a part of any value, or NaN if one is not finite.
 pub(super) fn largest<T: Real>(values: &Parts<Vec<T>>) -> Size {
     let all = || values.iter().flatten();
-    let sizes = all().map(|value| value.with_bits(ROUGH_BITS).abs());
-    match sizes.reduce(T::larger) {
-        _ if !all().all(T::is_finite) => Size(f64::NAN),
-        most => most.map_or(Size::ZERO, |most| most.size()),
+    if !all().all(T::is_finite) {
+        return Size(f64::NAN);
     }
+    let Some(first) = all().next() else { return Size::ZERO };
+    let (least, most) = all().fold((first, first), |(least, most), value| {
+        (if value < least { value } else { least }, if value > most { value } else { most })
+    });
+    least.size().max(most.size())
 }
 
 /// The indices below `count` that are no multiples of `factor`: what a nested grid adds.

@@ -145,6 +145,11 @@ impl<'a, T: Real> Spectrum<'a, T> {
         chop(&self.sizes, allowed, |first| self.band(first, false).sup)
     }
 
+    /// The same by the sum of their moduli, which needs no transform and may keep a few more.
+    pub(crate) fn chop_by_moduli(&self, allowed: Size) -> (usize, Size) {
+        chop(&self.sizes, allowed, |_| Size(f64::INFINITY))
+    }
+
     /// The series up to a degree.
     pub(crate) fn truncated(&self, degree: usize) -> Parts<Series<T>> {
         self.series.as_ref().map(|part| Series::new(part.coefficients()[..=degree].to_vec()))

@@ -14,6 +14,12 @@ use crate::scalar::{Bits, Parts, Ratio, Real, RealExt, Size};
 
 /// The samples of one measurement.
 const POINTS: usize = 16;
+/// The rounding of their eighth differences is below this, in last bits.
+const NOISE: Bits = Bits(12.0);
+/// Save time: a formula is first sampled with so many bits, which will do if the differences are this far
+/// above that rounding.
+const ROUGH_BITS: u32 = 88;
+const PLAINLY: Bits = Bits(24.0);
 /// A wave is resolved up to this angle between samples. Guards correctness: it must show the same rate,
 /// within so many bits, at these shares of the step too, which an alias does not.
 const RESOLVED: f64 = 1.1;
@@ -64,11 +70,27 @@ fn measured<T: Real>(
     distance: &T,
     step: Ratio,
 ) -> Outcome<Measured> {
-    let bits = stretch.bits();
+    if T::SLOW && stretch.context.is_exact && stretch.bits() > 2 * ROUGH_BITS {
+        match measured_to(stretch, end, distance, step, (ROUGH_BITS, NOISE + PLAINLY))? {
+            Measured::Smooth => {}
+            plain => return Ok(plain),
+        }
+    }
+    measured_to(stretch, end, distance, step, (stretch.bits(), NOISE))
+}
+
+/// The same from samples of so many bits, whose differences count from so far above the last.
+fn measured_to<T: Real>(
+    stretch: &Stretch<T>,
+    end: Side,
+    distance: &T,
+    step: Ratio,
+    (bits, clear): (u32, Bits),
+) -> Outcome<Measured> {
     let start = distance.with_bits(bits + step.accuracy().0 as u32);
     let gap = start.clone() * T::from_log2(step.0, bits);
     let distances = (0..POINTS).map(|j| gap.clone().times(j as i64) + &start).collect();
-    let values = stretch.values(end, distances, Precision::Full)?;
+    let values = stretch.values(end, distances, Precision::Bits(bits))?;
     let second = |values: &Parts<Vec<T>>| {
         let difference = |[a, b, c]: &[T; 3]| a.clone() + c - b - b;
         values.as_ref().map(|part| part.array_windows().map(difference).collect::<Vec<T>>())
@@ -84,7 +106,7 @@ fn measured<T: Real>(
     let eighth = norm(&eighths, 0);
     // With fixed precision, the position is rounded too.
     let rounded_position = if T::fixed_bits().is_some() { step.accuracy() } else { Bits(0.0) };
-    let noise = norm(&values, 0) + Bits(12.0) + rounded_position - Bits::of(bits);
+    let noise = norm(&values, 0) + clear + rounded_position - Bits::of(bits);
     if !(values.iter().flatten().all(T::is_finite) && eighth > noise) {
         return Ok(Measured::Smooth);
     }

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::dct::fast_degree;
 use crate::error::Side;
-use crate::integrate::clenshaw_curtis::{Grid, angles};
+use crate::integrate::clenshaw_curtis::{Grid, sines};
 use crate::integrate::crests::degree_of_wave;
 use crate::integrate::stretch::{Precision, Stretch};
 use crate::integrate::sums::{halves, largest, products, size_or_nan};
@@ -31,6 +31,10 @@ const CENTRE: f64 = 1.6;
 const OTHER_SHAPE: usize = 3;
 /// The two windows' means of a steady part differ by less than this share.
 const STEADY: f64 = 1.0 / 64.0;
+/// Save samples: the window times a wave of the frequency 1 has about so many harmonics for each radian
+/// in half its length, and so many more for each unit of `β`.
+const NODES_PER_RADIAN: f64 = 1.1;
+const NODES_PER_SHAPE: f64 = 1.7;
 /// The highest degree of a window is this many times the first.
 const MOST_GROWTH: usize = 256;
 /// A mean is clear of what the window lets through from this far above it.
@@ -94,7 +98,8 @@ impl<'a, T: Real> Window<'a, T> {
     pub(super) fn new(waves: &'a Stretch<'a, T>, accuracy: Bits, frequency: f64) -> Self {
         let shape = (accuracy + EXTRA).depth().0.ceil() as usize + 3;
         let half_length = (REACH * shape as f64 / frequency).ceil();
-        let degree = fast_degree::<T>((1.1 * half_length) as usize + shape).next_multiple_of(2);
+        let nodes = NODES_PER_RADIAN * half_length + NODES_PER_SHAPE * shape as f64;
+        let degree = (nodes as usize).next_multiple_of(4);
         let highest = (MOST_GROWTH * 3 * shape).max(8 * degree).min(waves.context.highest_degree);
         Window { waves, accuracy, shape, half_length, degree: degree.into(), highest }
     }
@@ -138,14 +143,14 @@ impl<'a, T: Real> Window<'a, T> {
     fn weights(&self, degree: usize) -> Arc<Vec<T>> {
         let bits = self.bits();
         let make = || {
-            let sines = &angles::<T>(degree, bits).sines;
+            let sines = sines::<T>(degree, bits);
             let weight = |j: usize| {
                 (sines[j].clone() * &sines[degree - j]).times(2 * self.shape as i64).cosh()
             };
             let mut half: Vec<T> = (0..=degree / 2).map(weight).collect();
             half[0] = half[0].clone().ldexp(-1);
             let all = (0..=degree).map(|j| half[j.min(degree - j)].clone());
-            let [even, odd] = halves(all.clone(), bits);
+            let [even, odd] = halves::<T>(all.clone(), bits);
             let sum = even + odd;
             (all.map(|weight| weight / &sum).collect(), degree)
         };
@@ -160,7 +165,7 @@ impl<'a, T: Real> Window<'a, T> {
             let sums = grid
                 .values
                 .as_ref()
-                .map(|values| halves(products(values, &weights), self.waves.bits()));
+                .map(|values| halves::<T>(products(values, &weights), self.waves.bits()));
             let noise = (height - self.accuracy - EXTRA).plus(self.rounding(height, centre));
             if size_or_nan(sums.as_ref().map(|[even, odd]| even.clone() - odd)) <= noise + Bits(2.0)
             {
