@@ -1,5 +1,6 @@
 //! A progress bar on standard error, for work that is long, on a terminal.
 
+use std::io::{IsTerminal, stderr};
 use std::ops::ControlFlow;
 use std::time::Duration;
 
@@ -9,40 +10,38 @@ use indicatif::{ProgressBar, ProgressStyle};
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
 
-/// The bar goes when this is dropped.
-pub struct Bar(ProgressBar);
+/// The bar goes when this is dropped. There is none without a terminal.
+pub struct Bar(Option<ProgressBar>);
 
 impl Bar {
+    fn styled(template: &str) -> Option<ProgressBar> {
+        let style = stderr().is_terminal().then(|| ProgressStyle::with_template(template))?;
+        Some(ProgressBar::no_length().with_style(style.ok()?))
+    }
+
     /// A bar that counts `unit`s.
     pub fn new(unit: &'static str) -> Self {
-        let style = ProgressStyle::with_template(
-            "{elapsed:>4} {wide_bar} {human_pos}/{human_len} {prefix}",
-        );
-        Bar(ProgressBar::no_length()
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-            .with_prefix(unit))
+        let bar = Self::styled("{elapsed:>4} {wide_bar} {human_pos}/{human_len} {prefix}");
+        Bar(bar.map(|bar| bar.with_prefix(unit)))
     }
 
     /// A clock with a message, for work whose length is not known.
     pub fn busy() -> Self {
-        let style = ProgressStyle::with_template("{elapsed:>4} {spinner} {msg}{prefix}");
-        let bar = ProgressBar::new_spinner()
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-        if !bar.is_hidden() {
-            bar.enable_steady_tick(PATIENCE);
-        }
-        Bar(bar)
+        let bar = Self::styled("{elapsed:>4} {spinner} {msg}{prefix}");
+        Bar(bar.inspect(|bar| bar.enable_steady_tick(PATIENCE)))
     }
 
     pub fn say(&self, message: String) {
-        self.0.set_message(message);
+        if let Some(bar) = &self.0 {
+            bar.set_message(message);
+        }
     }
 
     /// The fit, with its samples counted after the message of a [`busy`](Bar::busy) bar.
     pub fn count<T: Real>(&self, fit: Fit<T>) -> Fit<T> {
         let bar = self.0.clone();
         fit.on_progress(move |progress| {
-            if !bar.is_hidden() && bar.elapsed() > PATIENCE {
+            if let Some(bar) = bar.as_ref().filter(|bar| bar.elapsed() > PATIENCE) {
                 bar.set_prefix(format!(": {}/{} samples", progress.samples, progress.planned));
             }
             ControlFlow::Continue(())
@@ -53,7 +52,7 @@ impl Bar {
     pub fn mover(&self) -> impl Fn(usize, usize) + Send + Sync + 'static {
         let bar = self.0.clone();
         move |done, planned| {
-            if bar.elapsed() > PATIENCE {
+            if let Some(bar) = bar.as_ref().filter(|bar| bar.elapsed() > PATIENCE) {
                 bar.set_length(planned as u64);
                 bar.set_position(done as u64);
             }
@@ -72,6 +71,6 @@ impl Bar {
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.0.iter().for_each(ProgressBar::finish_and_clear);
     }
 }

@@ -16,6 +16,7 @@ use crate::shared::ForApproximant;
 use crate::{files, saved};
 
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// The derivative
     Derivative(Arguments),

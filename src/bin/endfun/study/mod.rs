@@ -12,6 +12,7 @@ mod table;
 use crate::failure::Outcome;
 
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// The error against n, with the fitted rate beside the predicted one
     Convergence(convergence::Arguments),
