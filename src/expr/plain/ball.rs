@@ -157,6 +157,16 @@ impl Ball {
         logarithm.times(exponent, bits + whole)?.call(Function::Exp, bits)
     }
 
+    pub(super) fn sin_and_cos(&self, bits: u32) -> Option<[Ball; 2]> {
+        if NEAR_ZERO.contains(&self.size) {
+            return Some([self.call(Function::Sin, bits)?, self.call(Function::Cos, bits)?]);
+        }
+        self.share_of(Size(0.0))?;
+        let both = elementary::sin_and_cos(&self.value, bits);
+        let [sin, cos] = both.map(|value| Ball::rounded(value, |_| self.error));
+        Some([sin?, cos?])
+    }
+
     /// Each function's slope is bounded by its argument or its value.
     pub(super) fn call(&self, function: Function, bits: u32) -> Option<Ball> {
         let (x, one) = (&self.value, Size(0.0));

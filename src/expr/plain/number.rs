@@ -65,18 +65,18 @@ fn whole_power(z: &Number, exponent: i32, bits: u32) -> Option<Number> {
 /// An entire function by its addition theorem.
 fn entire(function: Function, x: &Ball, y: &Ball, bits: u32) -> Option<Number> {
     use Function::{Cos, Cosh, Exp, Sin, Sinh};
-    let term = |of_x, of_y| x.call(of_x, bits)?.times(&y.call(of_y, bits)?, bits);
+    let (angle, other) = if matches!(function, Sin | Cos) { (x, y) } else { (y, x) };
+    let [sin, cos] = angle.sin_and_cos(bits)?;
+    let term = |circular: Ball, hyperbolic| circular.times(&other.call(hyperbolic, bits)?, bits);
     match function {
         Exp => {
             let height = x.call(Exp, bits)?;
-            each(&complex(y.call(Cos, bits)?, y.call(Sin, bits)?)?, |part| {
-                part.times(&height, bits)
-            })
+            each(&complex(cos, sin)?, |part| part.times(&height, bits))
         }
-        Sin => complex(term(Sin, Cosh)?, term(Cos, Sinh)?),
-        Cos => complex(term(Cos, Cosh)?, term(Sin, Sinh)?.negated()),
-        Sinh => complex(term(Sinh, Cos)?, term(Cosh, Sin)?),
-        Cosh => complex(term(Cosh, Cos)?, term(Sinh, Sin)?),
+        Sin => complex(term(sin, Cosh)?, term(cos, Sinh)?),
+        Cos => complex(term(cos, Cosh)?, term(sin, Sinh)?.negated()),
+        Sinh => complex(term(cos, Sinh)?, term(sin, Cosh)?),
+        Cosh => complex(term(cos, Cosh)?, term(sin, Sinh)?),
         _ => None,
     }
 }

@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 
 use rug::Float;
 use rug::float::Constant;
+use rug::ops::NegAssign;
 
 use super::limbs::{LONG, Limbs, SHORT, with_length};
 use super::series::{Steps, finished, is_reduced, length, near_zero, smallness};
@@ -72,12 +73,12 @@ impl Leg {
 
 /// The legs for `x` less its quarter turns. They are those of the square of a vector at half that angle,
 /// which is `(1, tan r)` turned by the steps.
-fn by_steps<const N: usize>(
+fn by_steps<const N: usize, const M: usize>(
     len: usize,
     (x, quarters): (&Float, i64),
-    legs: [Leg; 2],
+    legs: [Leg; M],
     bits: u32,
-) -> Option<[Float; 2]> {
+) -> Option<[Float; M]> {
     let mut r = Limbs::<N>::read(x, -1, len)?;
     let rows = Table::Angles.rows(r.len());
     r.add_multiple(rows.row(0), -quarters.abs());
@@ -102,11 +103,11 @@ fn by_steps<const N: usize>(
 }
 
 /// The same for an angle of up to about `π/4`.
-fn legs_of_small(angle: &Float, legs: [Leg; 2], bits: u32) -> Option<[Float; 2]> {
+fn legs_of_small<const M: usize>(angle: &Float, legs: [Leg; M], bits: u32) -> Option<[Float; M]> {
     if !is_reduced(angle, bits)? {
         return with_length!(
             length(bits + smallness(angle)? + 4),
-            by_steps((angle, 0), legs, bits)
+            by_steps<M>((angle, 0), legs, bits)
         );
     }
     let tangent = near_zero(&(angle.clone() >> 1_u32), Table::Tan, false, bits)?;
@@ -128,8 +129,8 @@ fn remainder(x: &Float, whole: u32, bits: u32) -> Option<(Float, i64)> {
     })
 }
 
-/// The ratio of two legs.
-pub(super) fn ratio(x: &Float, legs: [Leg; 2], bits: u32) -> Option<Float> {
+/// Legs of any angle, with their signs. Their ratios have the accuracy that is asked for.
+pub(super) fn legs_of<const M: usize>(x: &Float, legs: [Leg; M], bits: u32) -> Option<[Float; M]> {
     let exponent = x.get_exp().filter(|exponent| exponent.abs() <= HIGHEST_ANGLE)?;
     let (whole, bits) = (exponent.max(0).unsigned_abs(), bits + 4);
     // No division is in vain if the result needs more limbs.
@@ -137,17 +138,26 @@ pub(super) fn ratio(x: &Float, legs: [Leg; 2], bits: u32) -> Option<Float> {
     let nearest = (rough / FRAC_PI_2).round();
     let lost = -(rough - nearest * FRAC_PI_2).abs().log2();
     let turned = |quarters: i64| legs.map(|leg| leg.before(quarters).0);
-    let (quarters, [above, below]) = if nearest == 0.0 {
+    let (quarters, mut values) = if nearest == 0.0 {
         (0, legs_of_small(x, legs, bits)?)
     } else if whole <= MODEST_ANGLE && lost < f64::from(MODEST_ANGLE) {
         let (quarters, len) = (nearest as i64, length(bits + whole + lost as u32 + 4));
-        (quarters, with_length!(len, by_steps((x, quarters), turned(quarters), bits))?)
+        (quarters, with_length!(len, by_steps<M>((x, quarters), turned(quarters), bits))?)
     } else {
         let (angle, quarters) = remainder(x, whole, bits)?;
         (quarters, legs_of_small(&angle, turned(quarters), bits)?)
     };
-    let ratio = above / below;
-    Some(if legs[0].before(quarters).1 == legs[1].before(quarters).1 { ratio } else { -ratio })
+    for (value, leg) in values.iter_mut().zip(legs) {
+        if leg.before(quarters).1 {
+            value.neg_assign();
+        }
+    }
+    Some(values)
+}
+
+/// The ratio of two legs.
+pub(super) fn ratio(x: &Float, legs: [Leg; 2], bits: u32) -> Option<Float> {
+    legs_of(x, legs, bits).map(|[above, below]| above / below)
 }
 
 /// The vector `(1, x)` is turned back by steps until it is nearly level.

@@ -13,16 +13,16 @@ pub(super) const LONG: usize = 65;
 
 /// Calls a function with the capacity for a length, which it gets as its first argument.
 macro_rules! with_length {
-    ($len:expr, $function:ident($($argument:expr),*)) => {
+    ($len:expr, $function:ident $(<$count:ident>)? ($($argument:expr),*)) => {
         match $len {
-            ..=3 => $function::<3>(3, $($argument),*),
-            4 => $function::<4>(4, $($argument),*),
-            5 => $function::<5>(5, $($argument),*),
-            6 => $function::<6>(6, $($argument),*),
-            7 => $function::<7>(7, $($argument),*),
-            8 => $function::<8>(8, $($argument),*),
-            SHORT => $function::<SHORT>(SHORT, $($argument),*),
-            len @ ..=LONG => $function::<LONG>(len, $($argument),*),
+            ..=3 => $function::<3, $($count)?>(3, $($argument),*),
+            4 => $function::<4, $($count)?>(4, $($argument),*),
+            5 => $function::<5, $($count)?>(5, $($argument),*),
+            6 => $function::<6, $($count)?>(6, $($argument),*),
+            7 => $function::<7, $($count)?>(7, $($argument),*),
+            8 => $function::<8, $($count)?>(8, $($argument),*),
+            SHORT => $function::<SHORT, $($count)?>(SHORT, $($argument),*),
+            len @ ..=LONG => $function::<LONG, $($count)?>(len, $($argument),*),
             _ => None,
         }
     };

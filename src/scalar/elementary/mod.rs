@@ -74,3 +74,14 @@ functions! {
         Some((&excess / (excess.clone() + 2_u32)).copysign(x))
     };
 }
+
+/// [`sin`] and [`cos`], for little more than one of them.
+pub(crate) fn sin_and_cos(x: &Float, bits: u32) -> [Float; 2] {
+    let legs = || circular::legs_of(x, [Sine, Cosine, Radius], bits + GUARD_BITS);
+    match serves(bits).then(legs).flatten() {
+        Some([sine, cosine, radius]) => {
+            [sine, cosine].map(|leg| Float::with_val(bits, &leg / &radius))
+        }
+        None => [sin(x, bits), cos(x, bits)],
+    }
+}

@@ -120,3 +120,16 @@ fn a_rough_logarithm_is_within_its_bound() {
         assert!((exact - x.rough_log2()).abs() < 1e-5, "{x}");
     }
 }
+
+#[test]
+fn a_sine_and_a_cosine_together_are_within_three_quarters_of_their_last_bits() {
+    for (x, bits) in arguments(2000).filter(|(x, _)| x.is_normal()) {
+        let wide = Float::with_val(x.prec().max(bits) + 64, &x);
+        for (value, exact) in
+            sin_and_cos(&x, bits).into_iter().zip([wide.clone().sin(), wide.cos()])
+        {
+            let last_bit = value.get_exp().unwrap() - bits as i32;
+            assert!((exact - value).abs() >> last_bit <= 0.75, "{x}, {bits} bits");
+        }
+    }
+}
