@@ -34,9 +34,12 @@ const MOST_FACTOR: usize = 7;
 const SUMMED: Bits = Bits(6.0);
 const SLOWING: Bits = Bits(2.0);
 /// Save samples: terms that fall this many times as quickly as in the octave before are those of an entire
-/// function, whose degree grows at most like this power of the bits.
+/// function. Its degree grows like a power of the bits within this range, and so much above the one so far.
 const ENTIRE: f64 = 1.15;
-const ENTIRE_POWER: f64 = 0.8;
+const ENTIRE_POWERS: [f64; 2] = [0.6, 0.8];
+const POWER_RESERVE: f64 = 1.1;
+/// Saves samples: a grid of a lower degree is too coarse to tell waves from a singularity.
+const TELLING_DEGREE: usize = 64;
 /// Saves samples: terms that fell this far in one octave, and no faster in the next, belong to a
 /// singularity nearby and not to waves.
 const STEADY_FALL: Bits = Bits(4.0);
@@ -153,21 +156,26 @@ fn next_factor<T: Real>(
     let missing = (last.above(target) + SUMMED).0.max(0.0);
     let by_line = degree as f64 + missing * half / (fall - SLOWING).0.max(0.0);
     let gained = spectrum.level(0).above(last).0;
-    let by_power = degree as f64 * (1.0 + missing / gained).powf(ENTIRE_POWER);
+    let power = POWER_RESERVE / (gained / spectrum.level(0).above(middle).0).log2();
+    let by_power = degree as f64
+        * (1.0 + missing / gained).powf(power.clamp(ENTIRE_POWERS[0], ENTIRE_POWERS[1]));
     let needed = RESERVE * if is_entire { by_line.min(by_power) } else { by_line };
     let factor = (needed / degree as f64).ceil() as usize;
     if is_entire && factor > 3 && 4.0 * (degree as f64) < most {
         return Some(2);
     } else if needed < most {
         return Some(if factor > MOST_FACTOR { 2 } else { factor.max(2) });
-    } else if degree >= 64 && !is_entire && early.above(middle) > STEADY_FALL {
+    } else if degree >= TELLING_DEGREE && !is_entire && early.above(middle) > STEADY_FALL {
         return None;
     }
     // Waves decay only once they are resolved, but a peak or a second singularity at an end is local.
     let is_faint = middle < spectrum.level(0) - Bits(20.0);
     let is_short = 2.0 * (degree as f64) < most;
-    let is_waves =
-        || degree < 64 || !is_faint && grid.zigzags() || spectrum.band(degree / 2, true).widespread;
+    let is_waves = || {
+        degree < TELLING_DEGREE
+            || !is_faint && grid.zigzags()
+            || spectrum.band(degree / 2, true).widespread
+    };
     ((is_short || !is_faint) && is_waves()).then_some(2)
 }
 

@@ -51,9 +51,9 @@ fn sums_with<const LIMBS: usize>(floats: &[Float], angles: &[Angle<Float>]) -> O
     let sum = |angle: &Angle<Float>| {
         let (upper, zero) = (angle.upper, Fixed::ZERO);
         let (b, d) = match short(&angle.lambda) {
-            Some((factor, shift)) => descend_by(&coefficients, upper, zero, |product, b| {
-                *product = -b.times_short(factor, shift)
-            }),
+            Some((factor, shift)) => {
+                descend_by(&coefficients, upper, zero, |d, b| *d -= &b.times_short(factor, shift))
+            }
             None => descend(
                 &coefficients,
                 &Angle { upper, lambda: Fixed::from_source(angle.lambda.clone()) },

@@ -41,28 +41,29 @@ impl<T: Real> Angle<T> {
 
 /// `b[1]` and `d[1]`.
 pub(super) fn descend<N: Number>(coefficients: &[N], angle: &Angle<N>, zero: N) -> (N, N) {
-    descend_by(coefficients, angle.upper, zero, |product, b| {
-        product.assign_product(b, &angle.lambda)
+    let mut product = zero.clone();
+    descend_by(coefficients, angle.upper, zero, |d, b| {
+        product.assign_product(b, &angle.lambda);
+        *d += &product;
     })
 }
 
-/// The same, where `times_lambda` sets its first argument to `λ` times its second.
+/// The same, where `add_lambda_times` adds `λ` times its second argument to its first.
 #[inline]
 pub(super) fn descend_by<N: Number>(
     coefficients: &[N],
     upper: bool,
     zero: N,
-    times_lambda: impl Fn(&mut N, &N),
+    mut add_lambda_times: impl FnMut(&mut N, &N),
 ) -> (N, N) {
-    let (mut b, mut d, mut product) = (zero.clone(), zero.clone(), zero);
+    let (mut b, mut d) = (zero.clone(), zero);
     for (k, c) in coefficients.iter().enumerate().skip(1).rev() {
         if upper && k % 2 == 1 {
             d -= c;
         } else {
             d += c;
         }
-        times_lambda(&mut product, &b);
-        d += &product;
+        add_lambda_times(&mut d, &b);
         b += &d;
     }
     (b, d)
